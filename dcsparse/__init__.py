@@ -1,0 +1,30 @@
+"""Sparse optimization by DC approximation of the zero-norm (Le Thi et al., EJOR 2015)."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dcsparse.convex.general import minimize
+    from dcsparse.estimators import SparseSVC, SparseSVCCV
+    from dcsparse.penalties import ConcavePenalty
+
+__version__ = "0.1.0"
+__all__ = ["ConcavePenalty", "SparseSVC", "SparseSVCCV", "minimize"]
+
+# Loaded on first use, so that the command line starts without scikit-learn and cvxpy.
+_HOMES = {
+    "ConcavePenalty": "penalties",
+    "SparseSVC": "estimators",
+    "SparseSVCCV": "estimators",
+    "minimize": "convex.general",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dcsparse' has no attribute {name!r}")
+    return getattr(import_module(f"dcsparse.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

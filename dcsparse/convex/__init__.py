@@ -1,0 +1,1 @@
+"""The general problem min g − h + λ‖x‖₀ over a convex set, through cvxpy."""

@@ -1,0 +1,109 @@
+"""The one DCA loop, and the two roles that it plays against each other."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from math import inf
+from time import monotonic
+from typing import Protocol
+
+import numpy as np
+
+from dcsparse.arrays import Vector
+from dcsparse.dca.surrogates import Surrogate
+
+
+class Status(StrEnum):
+    """Why a method stopped."""
+
+    CONVERGED = "converged"
+    ITERATION_CAP = "iteration_cap"
+    TIME_LIMIT = "time_limit"  # with the best model found until then
+    OPTIMAL = "optimal"
+    OPTIMAL_IN_BOX = "optimal_in_box"  # among the models inside the MILP's big-M box
+    NO_INCUMBENT = "no_incumbent"  # the time ran out before any model was found
+
+
+@dataclass(frozen=True)
+class Point:
+    """An iterate: x, the blocks of other variables (b, ξ and ζ in the SVM), and f there."""
+
+    x: Vector
+    others: tuple[Vector, ...]
+    loss: float
+
+
+class Problem(Protocol):
+    def minimise(self, surrogate: Surrogate, at: Point, /) -> Point:
+        """A minimiser of f + surrogate, with any concave part of f linearised at `at`."""
+
+
+class Scheme(Protocol):
+    @property
+    def theta(self) -> float: ...
+
+    @property
+    def settled(self) -> bool:
+        """False while the scheme has still to move its θ."""
+
+    def advanced(self, point: Point, /) -> "Scheme":
+        """The scheme for the iteration that starts at `point`."""
+
+    def surrogate(self, x: Vector, /) -> Surrogate:
+        """Up to a constant, a convex function that lies above `cost` and touches it at x."""
+
+    def cost(self, x: Vector, /) -> float:
+        """λΣr(x_j)."""
+
+
+@dataclass(frozen=True)
+class Stopping:
+    """The paper's τ, a cap on the iterations, and a deadline on the `time.monotonic` clock."""
+
+    tolerance: float = 1e-5
+    max_iter: int = 1000
+    deadline: float = inf
+
+
+@dataclass(frozen=True)
+class Run:
+    """The last iterate, and f + λΣr(x_j) and θ after each iteration."""
+
+    point: Point
+    status: Status
+    objectives: tuple[float, ...]
+    thetas: tuple[float, ...]
+
+
+def run_dca(problem: Problem, scheme: Scheme, point: Point, stopping: Stopping) -> Run:
+    objectives: list[float] = []
+    thetas: list[float] = []
+    status = Status.ITERATION_CAP
+    for _ in range(stopping.max_iter):
+        scheme = scheme.advanced(point)
+        previous, point = point, problem.minimise(scheme.surrogate(point.x), point)
+        objectives.append(point.loss + scheme.cost(point.x))
+        thetas.append(scheme.theta)
+        if scheme.settled and has_converged(previous, point, stopping.tolerance):
+            status = Status.CONVERGED
+            break
+        if monotonic() >= stopping.deadline:
+            status = Status.TIME_LIMIT
+            break
+    return Run(point, status, tuple(objectives), tuple(thetas))
+
+
+def has_converged(old: Point, new: Point, tolerance: float) -> bool:
+    """‖Δx‖ + |Δb| + ‖Δξ‖ + ‖Δζ‖ ≤ τ(1 + ‖x‖ + |b| + ‖ξ‖ + ‖ζ‖), for any blocks."""
+    if new is old:
+        return True
+    before, after = (old.x, *old.others), (new.x, *new.others)
+    step = sum(_norm(a - b) for a, b in zip(after, before, strict=True))
+    return step <= tolerance * (1 + sum(map(_norm, before)))
+
+
+def _norm(block: Vector) -> float:
+    return float(np.vdot(block, block)) ** 0.5
+
+
+def deadline_after(seconds: float | None) -> float:
+    return inf if seconds is None else monotonic() + seconds

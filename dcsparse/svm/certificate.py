@@ -1,0 +1,82 @@
+"""The check that every subproblem's answer must pass, whichever solver gave it.
+
+The dual of min L(w, b) + s(w) is
+
+    max Σα_i − s*(Zᵀα)   subject to   0 ≤ α ≤ c,   y·α = 0,
+
+where s* is the convex conjugate. Any feasible α bounds the optimum from below, so a small gap
+between the two values proves both optimal. The gap is relative, and so the same in any units.
+"""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from dcsparse.arrays import Vector
+from dcsparse.dca.surrogates import Polyhedral, Quadratic, Surrogate
+from dcsparse.svm.problem import HingeProblem
+
+GAP = 1e-7  # the largest relative duality gap that passes
+ROUNDING = 1e-9  # the relative error forgiven in a margin and in a constraint of the dual
+NEGLIGIBLE = 1e-18  # an objective below this is zero
+
+S_contra = TypeVar("S_contra", bound=Surrogate, contravariant=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Standardised weights w and offset b, with the multipliers α that prove them optimal."""
+
+    weights: Vector
+    offset: float
+    alpha: Vector
+
+
+class Solver(Protocol[S_contra]):
+    def solve(self, surrogate: S_contra, /) -> Solution:
+        """A minimiser of L(w, b) + surrogate(w), or a `SolverError`."""
+
+
+def relative_gap(
+    problem: HingeProblem, surrogate: Surrogate, solution: Solution, prices: Vector | None = None
+) -> float:
+    """(primal − dual) / primal, or ∞ if α is infeasible. `prices` is Zᵀα, where already known."""
+    alpha = solution.alpha
+    shortfall = 1 - problem.margins(solution.weights, solution.offset)
+    # Without this allowance, the rounding of the margins would outweigh a tiny objective.
+    primal = problem.costs @ np.where(shortfall > ROUNDING, shortfall, 0.0)
+    primal += surrogate(solution.weights)
+    if abs(primal) <= NEGLIGIBLE and _is_nonnegative(surrogate):
+        return 0.0
+    total = alpha.sum()
+    in_box = alpha.min() >= 0 and (alpha <= problem.costs).all()
+    if not in_box or abs(problem.labels @ alpha) > 10 * ROUNDING * total:
+        return inf
+    prices = problem.prices(alpha) if prices is None else prices
+    dual = total - conjugate(surrogate, prices, 10 * ROUNDING * total)
+    return float(abs(primal - dual) / max(abs(primal), total, NEGLIGIBLE))
+
+
+def conjugate(surrogate: Surrogate, prices: Vector, slack: float) -> float:
+    """s*(g) = sup ⟨g, w⟩ − s(w), forgiving a g that leaves its domain by `slack`."""
+    if isinstance(surrogate, Quadratic):
+        curved = surrogate.weights > 0
+        if curved.all():
+            return float(prices @ (prices / surrogate.weights)) / 4
+        if np.abs(prices[~curved]).max() > slack:
+            return inf
+        return float(prices[curved] ** 2 @ (0.25 / surrogate.weights[curved]))
+    excess = np.maximum(prices - surrogate.right, -prices - surrogate.left)
+    if surrogate.zone is None:
+        return 0.0 if excess.max() <= slack else inf
+    if (excess - surrogate.zone.slope).max() > slack:
+        return inf
+    return float(surrogate.zone.width @ np.where(excess > slack, excess, 0.0))
+
+
+def _is_nonnegative(surrogate: Surrogate) -> bool:
+    if isinstance(surrogate, Polyhedral):
+        return bool(min(surrogate.right.min(), surrogate.left.min()) >= 0)
+    return True

@@ -1,0 +1,96 @@
+"""What a fit is asked to do, checked before any work, and what a method answers."""
+
+from dataclasses import dataclass, field
+from numbers import Integral
+
+from dcsparse.arrays import Vector
+from dcsparse.dca.loop import Status
+from dcsparse.dca.schemes import SCHEMES, SMOOTHING, make_scheme
+from dcsparse.errors import InputError, require_choice
+from dcsparse.penalties import CappedL1, Penalty, name_of, require_between
+
+SUPPORT_METHODS = ("search", "exact")
+METHODS = (*SCHEMES, "theta_update", "milp", *SUPPORT_METHODS)
+ENGINES = ("auto", "cvxpy")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """One fit. Only DCA1 to DCA4 use the penalty's θ.
+
+    Attributes
+    ----------
+    lam : λ in (0, 1). It may be 0 beside `max_features`, which then alone limits the model.
+    tolerance, max_iter : τ of the stopping rule, and the iteration cap.
+    smoothing : DCA3's ε.
+    theta_step : Δθ of the updating procedure.
+    prefer_small : Break a subproblem's ties toward small weights.
+    threshold : DCA's weights up to this size are set to zero.
+    unit_free_cut : Compare standardised weights with the threshold. The paper compares x.
+    big_m : The MILP's first bound on the standardised weights.
+    """
+
+    method: str
+    lam: float
+    penalty: Penalty = field(default_factory=lambda: CappedL1(5.0))
+    max_features: int | None = None
+    time_limit: float | None = None
+    seed: int = 0
+    tolerance: float = 1e-5
+    max_iter: int = 1000
+    smoothing: float = SMOOTHING
+    theta_step: float = 0.1
+    prefer_small: bool = True
+    threshold: float = 1e-5
+    unit_free_cut: bool = True
+    big_m: float = 10.0
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.method, METHODS)
+        if self.max_features is None or self.lam != 0:
+            require_between("lam", self.lam, 0, 1)
+        for name in ("tolerance", "smoothing", "theta_step", "threshold", "big_m"):
+            require_between(name, getattr(self, name), 0)
+        require_count("max_iter", self.max_iter)
+        if self.time_limit is not None:
+            require_between("time_limit", self.time_limit, 0)
+        if self.max_features is not None:
+            require_count("max_features", self.max_features)
+            if self.method not in SUPPORT_METHODS:
+                raise InputError(
+                    f"The method {self.method} cannot keep to max_features; use search or exact."
+                )
+        if self.method in SCHEMES:
+            make_scheme(self.method, self.penalty, self.lam)
+        elif self.method == "theta_update" and not isinstance(self.penalty, CappedL1):
+            raise InputError(
+                f"The method theta_update cannot take the penalty {name_of(type(self.penalty))}; "
+                "use capped_l1 with it."
+            )
+
+
+def require_count(name: str, value: object, least: int = 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A method's model, as standardised weights w and offset b, and what it learnt on the way.
+
+    Attributes
+    ----------
+    lower_bound : Proven for the optimum of the ℓ0 objective.
+    objectives, thetas : f + λΣr(x_j) and θ after each DCA iteration.
+    box_bound, big_m : CBC's bound, which holds only among the models with |w_j| ≤ big_m.
+    """
+
+    weights: Vector
+    offset: float
+    status: Status
+    iterations: int = 0
+    lower_bound: float = 0.0
+    objectives: tuple[float, ...] = ()
+    thetas: tuple[float, ...] = ()
+    box_bound: float | None = None
+    big_m: float | None = None

@@ -1,0 +1,29 @@
+"""Where a weight costs nothing, a subproblem has many solutions. Prefer those of small weights."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from dcsparse.arrays import Vector
+from dcsparse.dca.surrogates import Polyhedral, Quadratic
+
+
+def floored_polyhedral(surrogate: Polyhedral, lam: float) -> Polyhedral:
+    """No |x_j| costs less than min(1e-6(1 − λ), 1e-3 λη), times a fixed factor in [1, 1.01]."""
+    floor = min(1e-6 * (1 - lam), 1e-3 * surrogate.steepness) * _factors(surrogate.right.size)
+    # DCA4's slopes inside the dead zone can be negative, so there the floor is added.
+    combine = np.maximum if surrogate.zone is None else np.add
+    return replace(
+        surrogate, right=combine(surrogate.right, floor), left=combine(surrogate.left, floor)
+    )
+
+
+def floored_quadratic(surrogate: Quadratic, lam: float, unit: Vector) -> Quadratic:
+    """A zero weight becomes a tiny one. A standardised weight is `unit` times x."""
+    return replace(surrogate, weights=np.maximum(surrogate.weights, 1e-12))
+
+
+@lru_cache(maxsize=8)
+def _factors(size: int) -> Vector:
+    return np.random.default_rng(0).uniform(1.0, 1.01, size)
