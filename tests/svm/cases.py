@@ -1,0 +1,39 @@
+"""Small training sets of the kinds that trip solvers up."""
+
+import numpy as np
+
+QUIRKS = ("duplicate rows", "duplicate columns", "constant", "binary", "separable", "scales")
+
+
+def plain_set(seed, rows=40, features=8, noise=1.0):
+    """Gaussian columns, of which the first two carry the labels."""
+    rng = np.random.default_rng(seed)
+    X = rng.normal(size=(rows, features))
+    y = np.where(X[:, 0] - 0.7 * X[:, 1] + noise * rng.normal(size=rows) > 0.2, 1.0, -1.0)
+    y[:2] = 1.0, -1.0
+    return X, y
+
+
+def awkward_set(seed):
+    """A tall or a wide set with a random choice of the quirks."""
+    rng = np.random.default_rng(seed)
+    rows, features = rng.integers(8, 50), rng.choice([4, 10, 30, 120])
+    quirks = {quirk for quirk in QUIRKS if rng.random() < 0.45}
+    X = rng.normal(size=(rows, features))
+    if "binary" in quirks:
+        X = (X > rng.choice([0.0, 1.7])).astype(float)
+    score = X[:, :3] @ [1.0, -2.0, 0.5]
+    if "separable" not in quirks:
+        score = score + rng.normal(size=rows)
+    y = np.where(score > np.median(score), 1.0, -1.0)
+    if abs(y.sum()) == rows:
+        y[0] *= -1
+    if "duplicate columns" in quirks:
+        X = np.hstack([X, X[:, :2], -X[:, :1]])
+    if "constant" in quirks:
+        X = np.hstack([X, np.zeros((rows, 1)), np.full((rows, 1), 0.3)])
+    if "duplicate rows" in quirks:
+        X, y = np.vstack([X, X[:5]]), np.concatenate([y, y[:4], -y[4:5]])
+    if "scales" in quirks:
+        X = X * 10.0 ** rng.choice([-6, -2, 0, 3, 6], X.shape[1])
+    return X, y
