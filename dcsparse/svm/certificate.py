@@ -32,6 +32,7 @@ class Solution:
     weights: Vector
     offset: float
     alpha: Vector
+    prices: Vector | None = None  # Zᵀα, where the solver has it at hand
 
 
 class Solver(Protocol[S_contra]):

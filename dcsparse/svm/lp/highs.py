@@ -1,0 +1,121 @@
+"""The dual LP over a set of features, in one HiGHS object that keeps its basis.
+
+    max Σ m_i α_i − Σ ω_j (p_j + q_j)
+    subject to   y·α = 0,   −v_j ≤ Z_j·α − p_j + q_j ≤ u_j,   0 ≤ α ≤ c,   0 ≤ p, q ≤ κ
+
+The multipliers of the rows are b and the weights, and m_i is the margin that row i needs. The
+columns p and q exist only with a dead zone. New costs u and v only move bounds, so the dual
+simplex method goes on from the last basis.
+"""
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from dcsparse.arrays import Indices, Mask, Vector
+from dcsparse.dca.surrogates import Polyhedral
+from dcsparse.errors import SolverError
+from dcsparse.svm.problem import HingeProblem
+
+OPTIONS = {
+    "output_flag": False,
+    "solver": "simplex",
+    "presolve": "off",
+    "simplex_scale_strategy": 0,  # the columns are standardised, and `unit` scales α
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+NO_INDICES, NO_VALUES = np.empty(0, dtype=np.int32), np.empty(0)
+
+
+class DualLP:
+    """HiGHS sees α / unit, since its tolerances are absolute and α can be as small as 1e-13."""
+
+    def __init__(self, problem: HingeProblem, zoned: bool) -> None:
+        self._problem, self._zoned = problem, zoned
+        self.features: Indices = np.empty(0, dtype=np.intp)
+        self._unit = 1.0
+        self._highs = highspy.Highs()
+        for name, value in OPTIONS.items():
+            _check(self._highs.setOptionValue(name, value))
+        size = problem.n_rows
+        self._alphas = _span(0, size)
+        self._add_columns(-np.ones(size), problem.costs)
+        _check(self._highs.addRow(0.0, 0.0, size, self._alphas, problem.labels))
+
+    def add(self, features: Indices) -> None:
+        """Give these features rows, which bind nothing until the next `solve`."""
+        count, first = features.size, self._highs.getNumCol()
+        rows = sparse.csr_array(self._problem.Z[:, features].T)
+        if self._zoned:
+            self._add_columns(np.zeros(2 * count), np.zeros(2 * count))
+            gap = sparse.csr_array((count, first - rows.shape[1]))
+            pairs = sparse.csr_array(
+                (np.tile([-1.0, 1.0], count), np.arange(2 * count), 2 * np.arange(count + 1))
+            )
+            rows = sparse.hstack([rows, gap, pairs], format="csr")
+        free = np.full(count, highspy.kHighsInf)
+        starts, indices = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        _check(self._highs.addRows(count, -free, free, rows.nnz, starts, indices, rows.data))
+        self.features = np.concatenate([self.features, features])
+
+    def drop(self, unwanted: Mask) -> None:
+        places = np.flatnonzero(unwanted).astype(np.int32)
+        _check(self._highs.deleteRows(places.size, places + 1))
+        if self._zoned:
+            pairs = (self._problem.n_rows + 2 * places[:, None] + np.int32([0, 1])).ravel()
+            _check(self._highs.deleteCols(pairs.size, pairs))
+        self.features = self.features[~unwanted]
+
+    def require(self, margins: Vector) -> None:
+        _check(self._highs.changeColsCost(margins.size, self._alphas, -margins))
+
+    def solve(self, surrogate: Polyhedral, unit: float) -> tuple[Vector, float, Vector]:
+        """The weights of `features`, b and α."""
+        self._set_bounds(surrogate, unit)
+        highs, size = self._highs, self._problem.n_rows
+        _check(highs.run())
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            raise SolverError(f"HiGHS stopped with the status {highs.getModelStatus().name}.")
+        STATS["runs"] += 1; STATS["pivots"] += highs.getInfoValue("simplex_iteration_count")[1]; STATS["rows"] += self.features.size
+        answer = highs.getSolution()
+        duals = np.array(answer.row_dual)
+        alpha = np.clip(unit * np.array(answer.col_value[:size]), 0.0, self._problem.costs)
+        return -duals[1:], float(duals[0]), alpha
+
+    def _set_bounds(self, surrogate: Polyhedral, unit: float) -> None:
+        highs, features, size = self._highs, self.features, self._problem.n_rows
+        if unit != self._unit:
+            caps = self._problem.costs / unit
+            _check(highs.changeColsBounds(size, self._alphas, np.zeros(size), caps))
+            self._unit = unit
+        if not features.size:
+            return
+        lower, upper = -surrogate.left[features] / unit, surrogate.right[features] / unit
+        _check(highs.changeRowsBounds(features.size, _span(1, features.size), lower, upper))
+        if surrogate.zone is not None:
+            pairs = _span(size, 2 * features.size)
+            caps = np.repeat(surrogate.zone.slope[features] / unit, 2)
+            _check(highs.changeColsBounds(pairs.size, pairs, np.zeros(pairs.size), caps))
+            widths = np.repeat(surrogate.zone.width[features], 2)
+            _check(highs.changeColsCost(pairs.size, pairs, widths))
+
+    def _add_columns(self, costs: Vector, caps: Vector) -> None:
+        count = costs.size
+        starts = np.zeros(count, dtype=np.int32)
+        _check(
+            self._highs.addCols(count, costs, 0 * caps, caps, 0, starts, NO_INDICES, NO_VALUES)
+        )
+
+import collections
+STATS = collections.Counter()
+
+def _span(first: int, count: int) -> np.ndarray:
+    return np.arange(first, first + count, dtype=np.int32)
+
+
+def _check(status: highspy.HighsStatus) -> None:
+    """HiGHS reports errors as return values."""
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS rejected a subproblem.")
