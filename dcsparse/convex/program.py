@@ -40,11 +40,12 @@ def _express(surrogate: Surrogate, x: cp.Variable) -> tuple[cp.Expression, list[
     if isinstance(surrogate, Quadratic):
         return surrogate.weights @ cp.square(x), []
     plus, minus = cp.Variable(x.size, nonneg=True), cp.Variable(x.size, nonneg=True)
-    term, links = surrogate.right @ plus + surrogate.left @ minus, [x == plus - minus]
-    if surrogate.zone is not None:
-        excess = cp.Variable(x.size, nonneg=True)
-        term += surrogate.zone.slope @ excess
-        links.append(plus + minus - surrogate.zone.width <= excess)
+    term, zone = surrogate.right @ plus + surrogate.left @ minus, surrogate.zone
+    if zone is None:
+        return term, [x == plus - minus]
+    above, below = cp.Variable(x.size, nonneg=True), cp.Variable(x.size, nonneg=True)
+    term += zone.right @ above + zone.left @ below
+    links = [x == zone.centre + plus - minus, plus - zone.width <= above, minus - zone.width <= below]
     return term, links
 
 

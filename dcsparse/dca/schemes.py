@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from dcsparse.arrays import Vector
+from dcsparse.arrays import Indices, Vector
 from dcsparse.dca.loop import Point, Scheme
-from dcsparse.dca.surrogates import DeadZone, Polyhedral, Quadratic
+from dcsparse.dca.surrogates import Polyhedral, Quadratic, Zone
 from dcsparse.errors import InputError, require_choice
 from dcsparse.penalties import ConcavePenalty, Penalty, name_of
 
@@ -84,17 +84,36 @@ class DCA3(FixedTheta):
 
 @dataclass(frozen=True)
 class DCA4(FixedTheta):
-    """λΣφ(x_j) − ⟨z̄, x⟩ with z̄ ∈ λ∂ψ(xᵏ), for a φ that is flat around 0, as PiL's is."""
+    """λΣφ(x_j) − ⟨z̄, x⟩ with z̄ ∈ λ∂ψ(xᵏ), for φ(t) = η max(ω, |t|), as PiL has it.
+
+    A term with z̄_j ≠ 0 is least at ω·sign(z̄_j), so it is written around that kink. Then no slope
+    is the small difference of two large numbers.
+    """
 
     def surrogate(self, x: Vector) -> Polyhedral:
-        support = np.flatnonzero(x != 0)
-        pull = np.zeros(x.size)
-        pull[support] = self.lam * self.penalty.psi_subgradient(x[support])
-        zone = DeadZone(np.full(x.size, self.steepness), np.full(x.size, self.penalty.width))
-        return Polyhedral(-pull, pull, zone, self.steepness)
+        steep, omega = self.steepness, self.penalty.width
+        outside = np.flatnonzero(np.abs(x) > omega)
+        pull = self.lam * self.penalty.psi_subgradient(x[outside])
+        pulled, pull = outside[pull != 0], pull[pull != 0]
+        upward, size = pull > 0, np.abs(pull)
+
+        def filled(usual: float, special: Vector | float) -> Vector:
+            values = np.full(x.size, usual)
+            values[pulled] = special
+            return values
+
+        zone = Zone(
+            centre=filled(0.0, omega * np.sign(pull)),
+            width=filled(omega, 2 * omega),
+            right=filled(steep, steep * ~upward),
+            left=filled(steep, steep * upward),
+        )
+        right = filled(0.0, np.where(upward, steep - size, size))
+        left = filled(0.0, np.where(upward, size, steep - size))
+        return Polyhedral(right, left, zone, steep)
 
 
-def lopsided(x: Vector, support: np.ndarray, near: Vector, steepness: float) -> Polyhedral:
+def lopsided(x: Vector, support: Indices, near: Vector, steepness: float) -> Polyhedral:
     """DCA1's surrogate, from the cost `near` of the side on which each x[support] lies."""
     right, left = np.full(x.size, steepness), np.full(x.size, steepness)
     positive, far = x[support] > 0, 2 * steepness - near

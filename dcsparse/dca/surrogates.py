@@ -12,35 +12,44 @@ from dcsparse.arrays import Vector
 
 
 @dataclass(frozen=True)
-class DeadZone:
-    """Σ κ_j max(0, |x_j| − ω_j), with `slope` κ and `width` ω."""
+class Zone:
+    """DCA4's further kinks: beyond `centre` ± `width`, the slopes steepen by `right` and `left`."""
 
-    slope: Vector
+    centre: Vector
     width: Vector
+    right: Vector
+    left: Vector
 
 
 @dataclass(frozen=True)
 class Polyhedral:
-    """Σ (u_j x_j⁺ + v_j x_j⁻), with `right` u and `left` v, plus a dead zone for DCA4.
+    """Σ (u_j x_j⁺ + v_j x_j⁻), with `right` u ≥ 0 and `left` v ≥ 0.
 
-    `steepness` is the scheme's λη, against which a cost counts as negligible.
+    With a `zone`, x is measured from the zone's centre. `steepness` is the scheme's λη, against
+    which a cost counts as negligible.
     """
 
     right: Vector
     left: Vector
-    zone: DeadZone | None = None
+    zone: Zone | None = None
     steepness: float = 0.0
 
     def __call__(self, x: Vector) -> float:
-        total = self.right @ np.maximum(x, 0) - self.left @ np.minimum(x, 0)
-        if self.zone is not None:
-            total += self.zone.slope @ np.maximum(np.abs(x) - self.zone.width, 0)
+        zone = self.zone
+        step = x if zone is None else x - zone.centre
+        moved = np.flatnonzero(step != 0)
+        upward, size = step[moved] > 0, np.abs(step[moved])
+        total = np.where(upward, self.right[moved], self.left[moved]) @ size
+        if zone is not None:
+            beyond = np.maximum(size - zone.width[moved], 0)
+            total += np.where(upward, zone.right[moved], zone.left[moved]) @ beyond
         return float(total)
 
     def rescaled(self, unit: Vector, factor: float) -> "Polyhedral":
         """The function w ↦ factor · self(w / unit)."""
-        rate = factor / unit
-        zone = self.zone and DeadZone(self.zone.slope * rate, self.zone.width * unit)
+        rate, zone = factor / unit, self.zone
+        if zone is not None:
+            zone = Zone(zone.centre * unit, zone.width * unit, zone.right * rate, zone.left * rate)
         return Polyhedral(self.right * rate, self.left * rate, zone, self.steepness * factor)
 
 

@@ -15,7 +15,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.dca.surrogates import Polyhedral, Quadratic, Surrogate
+from dcsparse.dca.surrogates import Quadratic, Surrogate
 from dcsparse.svm.problem import HingeProblem
 
 GAP = 1e-7  # the largest relative duality gap that passes
@@ -40,24 +40,21 @@ class Solver(Protocol[S_contra]):
         """A minimiser of L(w, b) + surrogate(w), or a `SolverError`."""
 
 
-def relative_gap(
-    problem: HingeProblem, surrogate: Surrogate, solution: Solution, prices: Vector | None = None
-) -> float:
-    """(primal − dual) / primal, or ∞ if α is infeasible. `prices` is Zᵀα, where already known."""
+def relative_gap(problem: HingeProblem, surrogate: Surrogate, solution: Solution) -> float:
+    """|primal − dual| / primal, or ∞ if α is infeasible."""
     alpha = solution.alpha
     shortfall = 1 - problem.margins(solution.weights, solution.offset)
     # Without this allowance, the rounding of the margins would outweigh a tiny objective.
     primal = problem.costs @ np.where(shortfall > ROUNDING, shortfall, 0.0)
     primal += surrogate(solution.weights)
-    if abs(primal) <= NEGLIGIBLE and _is_nonnegative(surrogate):
+    if primal <= NEGLIGIBLE:
         return 0.0
     total = alpha.sum()
-    in_box = alpha.min() >= 0 and (alpha <= problem.costs).all()
-    if not in_box or abs(problem.labels @ alpha) > 10 * ROUNDING * total:
+    slack = 10 * ROUNDING * total
+    if alpha.min() < 0 or (alpha > problem.costs).any() or abs(problem.labels @ alpha) > slack:
         return inf
-    prices = problem.prices(alpha) if prices is None else prices
-    dual = total - conjugate(surrogate, prices, 10 * ROUNDING * total)
-    return float(abs(primal - dual) / max(abs(primal), total, NEGLIGIBLE))
+    prices = problem.prices(alpha) if solution.prices is None else solution.prices
+    return float(abs(primal - total + conjugate(surrogate, prices, slack)) / primal)
 
 
 def conjugate(surrogate: Surrogate, prices: Vector, slack: float) -> float:
@@ -69,15 +66,10 @@ def conjugate(surrogate: Surrogate, prices: Vector, slack: float) -> float:
         if np.abs(prices[~curved]).max() > slack:
             return inf
         return float(prices[curved] ** 2 @ (0.25 / surrogate.weights[curved]))
-    excess = np.maximum(prices - surrogate.right, -prices - surrogate.left)
-    if surrogate.zone is None:
+    excess, zone = np.maximum(prices - surrogate.right, -prices - surrogate.left), surrogate.zone
+    if zone is None:
         return 0.0 if excess.max() <= slack else inf
-    if (excess - surrogate.zone.slope).max() > slack:
+    over = np.flatnonzero(excess > slack)
+    if (excess[over] > np.where(prices[over] > 0, zone.right[over], zone.left[over]) + slack).any():
         return inf
-    return float(surrogate.zone.width @ np.where(excess > slack, excess, 0.0))
-
-
-def _is_nonnegative(surrogate: Surrogate) -> bool:
-    if isinstance(surrogate, Polyhedral):
-        return bool(min(surrogate.right.min(), surrogate.left.min()) >= 0)
-    return True
+    return float(zone.centre @ prices + zone.width[over] @ excess[over])

@@ -12,11 +12,8 @@ from dcsparse.dca.surrogates import Polyhedral, Quadratic
 def floored_polyhedral(surrogate: Polyhedral, lam: float) -> Polyhedral:
     """No |x_j| costs less than min(1e-6(1 − λ), 1e-3 λη), times a fixed factor in [1, 1.01]."""
     floor = min(1e-6 * (1 - lam), 1e-3 * surrogate.steepness) * _factors(surrogate.right.size)
-    # DCA4's slopes inside the dead zone can be negative, so there the floor is added.
-    combine = np.maximum if surrogate.zone is None else np.add
-    return replace(
-        surrogate, right=combine(surrogate.right, floor), left=combine(surrogate.left, floor)
-    )
+    right, left = np.maximum(surrogate.right, floor), np.maximum(surrogate.left, floor)
+    return replace(surrogate, right=right, left=left)
 
 
 def floored_quadratic(surrogate: Quadratic, lam: float, unit: Vector) -> Quadratic:

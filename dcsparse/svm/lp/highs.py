@@ -12,7 +12,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Indices, Mask, Vector
+from dcsparse.arrays import Indices, Mask, Matrix, Vector
 from dcsparse.dca.surrogates import Polyhedral
 from dcsparse.errors import SolverError
 from dcsparse.svm.problem import HingeProblem
@@ -47,17 +47,15 @@ class DualLP:
     def add(self, features: Indices) -> None:
         """Give these features rows, which bind nothing until the next `solve`."""
         count, first = features.size, self._highs.getNumCol()
-        rows = sparse.csr_array(self._problem.Z[:, features].T)
+        starts, indices, values = _compressed(self._problem.Z[:, features])
         if self._zoned:
             self._add_columns(np.zeros(2 * count), np.zeros(2 * count))
-            gap = sparse.csr_array((count, first - rows.shape[1]))
-            pairs = sparse.csr_array(
-                (np.tile([-1.0, 1.0], count), np.arange(2 * count), 2 * np.arange(count + 1))
-            )
-            rows = sparse.hstack([rows, gap, pairs], format="csr")
+            ends = np.repeat(starts[1:], 2)
+            indices = np.insert(indices, ends, _span(first, 2 * count))
+            values = np.insert(values, ends, np.tile([-1.0, 1.0], count))
+            starts = starts + 2 * _span(0, count + 1)
         free = np.full(count, highspy.kHighsInf)
-        starts, indices = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
-        _check(self._highs.addRows(count, -free, free, rows.nnz, starts, indices, rows.data))
+        _check(self._highs.addRows(count, -free, free, values.size, starts[:-1], indices, values))
         self.features = np.concatenate([self.features, features])
 
     def drop(self, unwanted: Mask) -> None:
@@ -94,11 +92,11 @@ class DualLP:
             return
         lower, upper = -surrogate.left[features] / unit, surrogate.right[features] / unit
         _check(highs.changeRowsBounds(features.size, _span(1, features.size), lower, upper))
-        if surrogate.zone is not None:
+        if zone := surrogate.zone:
             pairs = _span(size, 2 * features.size)
-            caps = np.repeat(surrogate.zone.slope[features] / unit, 2)
+            caps = np.ravel([zone.right[features], zone.left[features]], order="F") / unit
             _check(highs.changeColsBounds(pairs.size, pairs, np.zeros(pairs.size), caps))
-            widths = np.repeat(surrogate.zone.width[features], 2)
+            widths = np.repeat(zone.width[features], 2)
             _check(highs.changeColsCost(pairs.size, pairs, widths))
 
     def _add_columns(self, costs: Vector, caps: Vector) -> None:
@@ -110,6 +108,14 @@ class DualLP:
 
 import collections
 STATS = collections.Counter()
+
+def _compressed(columns: Matrix) -> tuple[np.ndarray, np.ndarray, Vector]:
+    """Where each column starts, and the rows and values of its entries."""
+    if sparse.issparse(columns):
+        return columns.indptr.astype(np.int32), columns.indices.astype(np.int32), columns.data
+    size, count = columns.shape
+    return size * _span(0, count + 1), np.tile(_span(0, size), count), columns.ravel(order="F")
+
 
 def _span(first: int, count: int) -> np.ndarray:
     return np.arange(first, first + count, dtype=np.int32)
