@@ -25,11 +25,14 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Point:
-    """An iterate: x, the blocks of other variables (b, ξ and ζ in the SVM), and f there."""
+    """An iterate: x, the blocks of other variables (b, ξ and ζ in the SVM), and f there.
+
+    A start may give x alone. The first step from it then never counts as converged.
+    """
 
     x: Vector
-    others: tuple[Vector, ...]
-    loss: float
+    others: tuple[Vector, ...] = ()
+    loss: float = inf
 
 
 class Problem(Protocol):
@@ -94,8 +97,8 @@ def run_dca(problem: Problem, scheme: Scheme, point: Point, stopping: Stopping) 
 
 def has_converged(old: Point, new: Point, tolerance: float) -> bool:
     """‖Δx‖ + |Δb| + ‖Δξ‖ + ‖Δζ‖ ≤ τ(1 + ‖x‖ + |b| + ‖ξ‖ + ‖ζ‖), for any blocks."""
-    if new is old:
-        return True
+    if new is old or len(new.others) != len(old.others):
+        return new is old
     before, after = (old.x, *old.others), (new.x, *new.others)
     step = sum(_norm(a - b) for a, b in zip(after, before, strict=True))
     return step <= tolerance * (1 + sum(map(_norm, before)))

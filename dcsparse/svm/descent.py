@@ -35,7 +35,7 @@ def descend(
     else:
         scheme = make_scheme(settings.method, settings.penalty, settings.lam, settings.smoothing)
         x = np.zeros(problem.n_features) if start is None else start
-        point = svm.point(x * svm.unit, 0.0)
+        point = Point(x)
     run = run_dca(svm, scheme, point, stopping)
     return Outcome(
         svm.last.weights,
