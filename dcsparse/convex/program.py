@@ -2,10 +2,13 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import cvxpy as cp
+import numpy as np
 
+from dcsparse.arrays import Mask, Vector
 from dcsparse.dca.surrogates import Quadratic, Surrogate
 from dcsparse.errors import InputError, SolverError
 
@@ -21,6 +24,19 @@ SIMPLEX = {
     },
 }
 
+LOOSE = {**CLARABEL, "tol_gap_abs": 1e-8, "tol_gap_rel": 1e-8, "tol_feas": 1e-8}
+# Tried in turn. Redundant equalities, as in a refit on few entries, need more regularisation;
+# columns of very different sizes can defeat the equilibration; a huge x needs less regularisation.
+ATTEMPTS = (
+    CLARABEL,
+    {**CLARABEL, "static_regularization_constant": 1e-6},
+    {**LOOSE, "equilibrate_enable": False},
+    {**LOOSE, "static_regularization_constant": 1e-11},
+)
+SOLVED = (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
+INFEASIBLE = (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE)
+UNBOUNDED = (cp.UNBOUNDED, cp.UNBOUNDED_INACCURATE)
+
 
 class ConvexProgram:
     """After `solve`, the cvxpy variables hold the minimiser."""
@@ -30,33 +46,114 @@ class ConvexProgram:
 
     def solve(self, surrogate: Surrogate, magnitude: float = 1.0) -> None:
         """Minimise, with all costs divided by `magnitude`, a guess of the optimal value."""
-        term, links = _express(surrogate, self._x)
+        term, links = _express(_coefficients(surrogate), self._x)
         problem = cp.Problem(cp.Minimize((self._g + term) / magnitude), self._constraints + links)
-        _solve(problem, SIMPLEX if problem.is_lp() else CLARABEL)
+        options = SIMPLEX if problem.is_lp() else CLARABEL
+        status = run_solver(problem, options)
+        if status in (cp.INFEASIBLE, cp.UNBOUNDED):
+            raise InputError(f"The problem is {status}; check g and the constraints.")
+        if status not in SOLVED:
+            raise SolverError(f"{options['solver']} stopped with the status {status}.")
 
 
-def _express(surrogate: Surrogate, x: cp.Variable) -> tuple[cp.Expression, list[Any]]:
-    """The surrogate with explicit variables for |x|: cvxpy's `abs` can mislead HiGHS."""
-    if isinstance(surrogate, Quadratic):
-        return surrogate.weights @ cp.square(x), []
-    plus, minus = cp.Variable(x.size, nonneg=True), cp.Variable(x.size, nonneg=True)
-    term, zone = surrogate.right @ plus + surrogate.left @ minus, surrogate.zone
-    if zone is None:
-        return term, [x == plus - minus]
-    above, below = cp.Variable(x.size, nonneg=True), cp.Variable(x.size, nonneg=True)
-    term += zone.right @ above + zone.left @ below
-    links = [x == zone.centre + plus - minus, plus - zone.width <= above, minus - zone.width <= below]
-    return term, links
+@dataclass(frozen=True)
+class Restriction:
+    """In place of a surrogate: x_j = 0 wherever `excluded`, and no cost elsewhere."""
+
+    excluded: Mask
 
 
-def _solve(problem: cp.Problem, options: Mapping[str, Any]) -> None:
+class CompiledProgram:
+    """min g − ⟨tilt, v⟩ + surrogate(x), where v stacks the variables `tilted`, those of h.
+
+    Whatever changes between iterations is a cvxpy parameter, so each shape of subproblem is
+    compiled once. It is meant for Clarabel: a user's g may hold the atoms that mislead HiGHS.
+    """
+
+    def __init__(
+        self,
+        g: cp.Expression,
+        x: cp.Expression,
+        constraints: Sequence[Any],
+        tilted: Sequence[cp.Variable] = (),
+    ) -> None:
+        self._g, self._x, self._constraints = g, x, list(constraints)
+        self._tilts = [cp.Parameter(variable.size) for variable in tilted]
+        for tilt, variable in zip(self._tilts, tilted, strict=True):
+            self._g = self._g - tilt @ flat(variable)
+        self._compiled: dict[tuple[type, int, float], tuple[cp.Problem, list[cp.Parameter]]] = {}
+
+    def load(
+        self, term: Surrogate | Restriction, tilts: Sequence[Vector], magnitude: float
+    ) -> cp.Problem:
+        """The subproblem, ready to solve, with all costs divided by `magnitude`."""
+        values = [1.0 * term.excluded] if isinstance(term, Restriction) else _coefficients(term)
+        key = type(term), len(values), magnitude
+        if key not in self._compiled:
+            self._compiled[key] = self._compile(term, len(values), magnitude)
+        problem, parameters = self._compiled[key]
+        for parameter, value in zip(parameters + self._tilts, [*values, *tilts], strict=True):
+            parameter.value = value
+        return problem
+
+    def _compile(
+        self, term: Surrogate | Restriction, count: int, magnitude: float
+    ) -> tuple[cp.Problem, list[cp.Parameter]]:
+        x = self._x
+        signed = not isinstance(term, Quadratic)
+        parameters = [cp.Parameter(x.size, nonneg=not signed) for _ in range(count)]
+        if isinstance(term, Restriction):
+            cost, links = self._g, [cp.multiply(parameters[0], x) == 0]
+        else:
+            penalty, links = _express(parameters, x)
+            cost = self._g + penalty
+        return cp.Problem(cp.Minimize(cost / magnitude), self._constraints + links), parameters
+
+
+def flat(expression: cp.Expression) -> cp.Expression:
+    """The entries as a vector, column by column, which is the order of cvxpy's gradients."""
+    if expression.ndim == 1:
+        return expression
+    return cp.reshape(expression, (expression.size,), order="F")
+
+
+def flat_value(variable: cp.Variable) -> Vector:
+    return np.array(variable.value, dtype=float).ravel(order="F")
+
+
+def run_solver(problem: cp.Problem, options: Mapping[str, Any]) -> str:
+    """Solve, and give cvxpy's status, also where it would raise."""
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the status below says the same
-            problem.solve(**options)
-    except cp.SolverError as error:
-        raise SolverError(f"{options['solver']} failed on a subproblem.") from error
-    if problem.status in (cp.INFEASIBLE, cp.UNBOUNDED):
-        raise InputError(f"The problem is {problem.status}; check g and the constraints.")
-    if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-        raise SolverError(f"{options['solver']} stopped with the status {problem.status}.")
+            warnings.simplefilter("ignore")  # the status says the same
+            # A warm Clarabel would keep the scaling of the first subproblem's data.
+            problem.solve(warm_start=False, **options)
+    except cp.SolverError:
+        return str(cp.SOLVER_ERROR)
+    return str(problem.status)
+
+
+def _coefficients(surrogate: Surrogate) -> list[Vector]:
+    if isinstance(surrogate, Quadratic):
+        return [surrogate.weights]
+    zone = surrogate.zone
+    further = [] if zone is None else [zone.centre, zone.width, zone.right, zone.left]
+    return [surrogate.right, surrogate.left, *further]
+
+
+def _express(coefficients: Sequence[Any], x: cp.Expression) -> tuple[cp.Expression, list[Any]]:
+    """A surrogate from its `_coefficients`, or from parameters that stand for them.
+
+    |x| gets explicit variables, since cvxpy's `abs` can mislead HiGHS.
+    """
+    if len(coefficients) == 1:
+        return coefficients[0] @ cp.square(x), []
+    right, left, *zone = coefficients
+    plus, minus = cp.Variable(x.size, nonneg=True), cp.Variable(x.size, nonneg=True)
+    term = right @ plus + left @ minus
+    if not zone:
+        return term, [x == plus - minus]
+    centre, width, far_right, far_left = zone
+    above, below = cp.Variable(x.size, nonneg=True), cp.Variable(x.size, nonneg=True)
+    links = [x == centre + plus - minus, plus - width <= above, minus - width <= below]
+    return term + far_right @ above + far_left @ below, links

@@ -1,0 +1,89 @@
+"""A user's g, h, x and constraints, checked before any work."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from dcsparse.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """f = g − h over K. `others` are the paper's y, and `size` counts the data and the unknowns."""
+
+    g: cp.Expression
+    h: cp.Expression
+    x: cp.Variable
+    others: tuple[cp.Variable, ...]
+    constraints: tuple[cp.Constraint, ...]
+    size: int
+
+
+def checked_statement(g: Any, h: Any, x: Any, constraints: Any) -> Statement:
+    if not isinstance(x, cp.Variable):
+        raise InputError(
+            f"x must be a cvxpy Variable, not {type(x).__name__}. To make an expression sparse, "
+            "add a variable and constrain it to equal the expression."
+        )
+    g, h = _convex_scalar("g", g), _convex_scalar("h", 0.0 if h is None else h)
+    constraints = _convex_constraints(constraints)
+    whole = cp.Problem(cp.Minimize(g + h), constraints)
+    others = tuple(variable for variable in whole.variables() if variable is not x)
+    if len(others) == len(whole.variables()):
+        raise InputError("x appears in neither g, h nor the constraints; pass their variable.")
+    if whole.is_mixed_integer() or any(variable.is_complex() for variable in whole.variables()):
+        raise InputError("A variable is integer, boolean or complex; use real variables only.")
+    if unset := [parameter.name() for parameter in whole.parameters() if parameter.value is None]:
+        raise InputError(f"The parameter {unset[0]} has no value; set it first.")
+    data = [_entries(leaf.value) for leaf in (*whole.constants(), *whole.parameters())]
+    # A bound may be infinite, but a coefficient of f may not.
+    costs = [_entries(leaf.value) for leaf in (g + h).constants()]
+    if any(np.isnan(part).any() for part in data) or any(np.isinf(part).any() for part in costs):
+        raise InputError("The problem's data hold NaN or infinity; remove or replace those values.")
+    size = sum(map(np.count_nonzero, data)) + sum(variable.size for variable in whole.variables())
+    # Once h is linearised, nothing else would keep the iterates inside its domain.
+    domain = [] if h.is_constant() else h.domain
+    return Statement(g, h, x, others, (*constraints, *domain), int(size))
+
+
+def _convex_scalar(name: str, value: Any) -> cp.Expression:
+    if isinstance(value, Real):
+        value = cp.Constant(float(value))
+    if not isinstance(value, cp.Expression):
+        raise InputError(
+            f"{name} must be a cvxpy expression or a number, not {type(value).__name__}; "
+            "pass the expression itself."
+        )
+    if value.size != 1 or value.is_complex():
+        raise InputError(f"{name} must be a real scalar, but has shape {value.shape}; sum it.")
+    if not value.is_convex():
+        raise InputError(
+            f"{name} is not convex by cvxpy's DCP rules; write the loss as g − h with both convex."
+        )
+    return cp.sum(value) if value.ndim else value
+
+
+def _convex_constraints(given: Any) -> list[cp.Constraint]:
+    if given is None:
+        return []
+    constraints = list(given) if isinstance(given, Iterable) else [given]
+    for index, constraint in enumerate(constraints):
+        if not isinstance(constraint, cp.Constraint):
+            raise InputError(
+                f"constraints[{index}] is a {type(constraint).__name__}; "
+                "pass a list of cvxpy constraints, such as [x >= 0]."
+            )
+        if not constraint.is_dcp():
+            raise InputError(
+                f"constraints[{index}] is not convex by cvxpy's DCP rules; rewrite or remove it."
+            )
+    return constraints
+
+
+def _entries(value: Any) -> np.ndarray:
+    return np.asarray(value.tocoo().data if sparse.issparse(value) else value)
