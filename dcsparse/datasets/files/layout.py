@@ -82,7 +82,7 @@ def _is_blank(grid: Grid, vocabulary: Vocabulary, column: int) -> bool:
 
 
 def _without_empty_rows(grid: Grid, vocabulary: Vocabulary, notes: list[str]) -> Grid:
-    kept = ~vocabulary.blank[grid.codes].all(axis=1)
+    kept = _extents(grid, vocabulary) > 0
     if not kept.any():
         raise InputError("It holds no rows. Export or save the table again.")
     if grid.codes.shape[1] == 1:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from dcsparse.arrays import Indices, Mask, Vector
 
 MISSING = ("", "?", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "#n/a", "\\n")
-MISSING += ("#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!")
+SPREADSHEET_ERRORS = ("#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!")
 # Among categories these are values like any other.
 NO_NUMBER = ("none", "missing", "-", "--", "–", "—", ".")
 
@@ -67,7 +67,7 @@ def understand(words: pa.Array, more_missing: tuple[str, ...]) -> Vocabulary:
 
     lower = pc.utf8_lower(words)
     extra = [word.strip().lower() for word in more_missing]
-    missing = _mask(pc.is_in(lower, pa.array([*MISSING, *extra], lower.type)))
+    missing = _mask(pc.is_in(lower, pa.array([*MISSING, *SPREADSHEET_ERRORS, *extra], lower.type)))
     if extra:
         codes = _readings(pa.array(extra, lower.type))[0]
         missing |= np.isin(np.where(np.isnan(point), comma, point), codes)

@@ -1,0 +1,44 @@
+"""Fit a model to a user's table, and measure it."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcsparse.arrays import Indices
+from dcsparse.datasets.files import Labelled
+from dcsparse.selection.assessment import FOLDS, Assessment, assess, deal
+from dcsparse.selection.model import Model
+from dcsparse.selection.procedure import Size, learn
+
+STEPS = FOLDS + 1
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The model of all rows. `support` places its features among those of the data."""
+
+    model: Model
+    size: Size
+    support: Indices
+    class_sizes: dict[str, int]
+    candidates: int
+    assessment: Assessment | None
+    warnings: tuple[str, ...]
+
+
+def fit_table(data: Labelled, size: Size, advance: Callable[[], None] = lambda: None) -> Fit:
+    """Calls `advance` up to STEPS times."""
+    learnt = learn(data.X, data.y, size)
+    advance()
+    schema = replace(data.schema, features=tuple(data.schema.features[j] for j in learnt.support))
+    return Fit(
+        Model(schema, learnt.rule),
+        size,
+        learnt.support,
+        dict(Counter(np.sort(data.y).tolist())),
+        data.X.shape[1],
+        assess(data.X, data.y, size, deal(data.X, data.y), advance),
+        learnt.warnings,
+    )

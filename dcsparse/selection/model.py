@@ -1,0 +1,46 @@
+"""A fitted model with its preprocessing: all that predicting needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from dcsparse.arrays import Matrix, Vector
+from dcsparse.datasets.files import Schema
+from dcsparse.datasets.missing import filled
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """Scores X·weightsᵀ + intercepts, in the units of X.
+
+    Two classes have one score, which is positive for the second. More have one each.
+
+    Attributes
+    ----------
+    weights : (scores, features)
+    fill : What stands in for each feature's missing values.
+    """
+
+    classes: tuple[str, ...]
+    weights: Matrix
+    intercepts: Vector
+    fill: Vector
+
+    def predict(self, X: Matrix) -> np.ndarray:
+        X = filled(X.toarray() if sparse.issparse(X) else X, self.fill)
+        scores = X @ self.weights.T + self.intercepts
+        chosen = scores.argmax(axis=1) if len(self.classes) > 2 else (scores[:, 0] > 0).astype(int)
+        return np.array(self.classes)[chosen]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The schema holds the selected features alone, in the order of the rule's weights."""
+
+    schema: Schema
+    rule: Rule
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(feature.column for feature in self.schema.features))
