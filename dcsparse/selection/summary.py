@@ -37,7 +37,7 @@ def filling(X: Matrix, features: Sequence[Feature]) -> list[str]:
     else:
         gaps = np.isnan(X).sum(axis=0)
     # A category's indicators all miss the same cells.
-    columns = {features[j].column: int(gaps[j]) for j in np.flatnonzero(gaps)}
+    columns = {features[j].column: int(gaps[j]) for j in np.flatnonzero(gaps).tolist()}
     if not columns:
         return []
     where = listing(f"{quote(name)} ({cells:,})" for name, cells in columns.items())

@@ -51,7 +51,9 @@ def learn(
             left_out["empty"].append(j)
         elif names[j] in table.nominal or (words[j] and _is_text(table, j, numbers[j], words[j])):
             known = [word for word in table.values(j) if word is not None]
-            if j not in kept and (reason := _unfit(names[j], known)):
+            if len(known) == len(table) and len(set(known)) == 1:
+                left_out["constant"].append(j)
+            elif j not in kept and (reason := _unfit(names[j], known)):
                 left_out[reason].append(j)
             else:
                 found[j] = _indicators(names[j], known, notes)
@@ -70,7 +72,7 @@ def learn(
         else:
             found[j] = [Feature(names[j])]
     for reason, group in left_out.items():
-        remedy = "" if reason == "empty" else "; --keep overrides that"
+        remedy = "" if reason in ("empty", "constant") else "; --keep overrides that"
         notes.append(f"Left out as {reason}: {quoted(names[j] for j in sorted(group))}{remedy}.")
     features = tuple(feature for j in sorted(found) for feature in found[j])
     values = values[:, ~counting] if counting.any() else values
@@ -170,4 +172,5 @@ def _places(table: Table, feature: Feature, notes: list[str]) -> Matrix:
             f"{quote(feature.column)} has categories that training did not, and they get no "
             f"weight: {quoted(new)}. The known ones are {quoted(feature.levels)}."
         )
-    return np.array([np.nan if word is None else places[word] for word in values])
+    gap = np.nan if len(feature.levels) > 1 else -1  # beside a lone tick mark, a blank means no
+    return np.array([gap if word is None else places[word] for word in values])

@@ -44,7 +44,7 @@ def about(path: Path) -> Iterator[None]:
 
 
 def open_file(
-    path: Path, options: FileOptions, wanted: Sequence[str], notes: list[str]
+    path: Path, options: FileOptions, wanted: Sequence[str], notes: list[str], named: bool = False
 ) -> tuple[Table | SparseRows, FileOptions]:
     """The file's rows, and the options that are left to apply to them."""
     grid = _cells(read_bytes(path), options, wanted, notes)
@@ -55,7 +55,7 @@ def open_file(
                 "and --labels."
             )
         return grid, options
-    table = lay_out(grid, options, wanted, notes)
+    table = lay_out(grid, options, wanted, named, notes)
     if grid.target_last and options.target is None and options.labels is None:
         options = replace(options, target="-1")
     if options.transpose:

@@ -34,9 +34,11 @@ def is_units(codes: Indices, vocabulary: Vocabulary) -> bool:
     if len(codes) < 4:
         return False
     top, numeric = codes[0], _numeric(codes, vocabulary)
-    words = vocabulary.text[top]
-    again = (codes[1:, words] == top[words]).any()
-    return bool(words[numeric].any() and not vocabulary.number[top].any() and not again)
+    words = ~vocabulary.missing[top]
+    if vocabulary.number[top].any() or (codes[1:, words] == top[words]).any():
+        return False
+    # One word beside other filled cells is more likely a fault in a row of data.
+    return bool(words[numeric].sum() > (1 if words[~numeric].any() or top.size == 1 else 0))
 
 
 def _numeric(codes: Indices, vocabulary: Vocabulary) -> Mask:

@@ -41,9 +41,8 @@ def find_target(table: Table, name: str | None, hint: str = "") -> int:
             f"them, give it to --header.{hint}"
         )
     if name is None:
-        raise InputError(
-            f"Name the column of labels with --target; {suggest('', table.names)}{hint}"
-        )
+        choices = listing(map(quote, table.names), 12)
+        raise InputError(f"Name the column of labels with --target: one of {choices}.{hint}")
     raise InputError(f"It has no column {quote(name)}; {suggest(name, table.names)}{hint}")
 
 
@@ -53,8 +52,8 @@ def join(table: Table, source: Table, target: int) -> tuple[list[str | None], in
     if len(source.names) == 1:
         if len(source) != len(table):
             raise InputError(
-                f"It has {len(source):,} labels for {len(table):,} rows. Give one label a row, or "
-                "add a column of identifiers; if the samples are columns, add --transpose."
+                f"It has {len(source):,} labels for {len(table):,} rows. Give one label a row under "
+                "a header, or add a column of identifiers; if the samples are columns, add --transpose."
             )
         return labels, None
     others = [j for j in range(len(source.names)) if j != target][:50]

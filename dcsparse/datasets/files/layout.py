@@ -21,14 +21,20 @@ _TOTAL = re.compile(
 )
 
 
-def lay_out(grid: Grid, options: FileOptions, wanted: Sequence[str], notes: list[str]) -> Table:
-    """`wanted` are names that help to find the header."""
+def lay_out(
+    grid: Grid, options: FileOptions, wanted: Sequence[str], named: bool, notes: list[str]
+) -> Table:
+    """`wanted` are names that help to find the header, and `named` says to expect one."""
     vocabulary = understand(grid.words, options.missing)
     if grid.names is not None:
         names = [" ".join(name.split()) for name in grid.names]
         return _table(grid, vocabulary, names)
-    grid = _without_empty_rows(grid, vocabulary, notes)
-    header, start = _header_and_start(grid, vocabulary, options, wanted)
+    empty = grid.lines[_extents(grid, vocabulary) == 0]
+    if empty.size == grid.lines.size:
+        raise InputError("It holds no rows. Export or save the table again.")
+    if grid.codes.shape[1] > 1 and empty.size:  # in a lone column, "" is a missing value
+        grid = _rows(grid, ~np.isin(grid.lines, empty))
+    header, start = _header_and_start(grid, vocabulary, options, wanted, named)
     if skipped := (start if header is None else header):
         notes.append(f"Skipped {count(skipped, 'line')} above the table; --header overrides that.")
     if header is None:
@@ -43,6 +49,9 @@ def lay_out(grid: Grid, options: FileOptions, wanted: Sequence[str], notes: list
             "It has a header but no rows of data. Export it again; if that line is data, "
             "add --header 0."
         )
+    inner = np.setdiff1d(empty[(body.lines[0] < empty) & (empty < body.lines[-1])], body.lines)
+    if inner.size:
+        notes.append(f"Skipped empty rows: {listing(f'line {line}' for line in inner)}.")
     if header is None:
         width = _usual_width(body, vocabulary)
         names, needed = [""] * width, width
@@ -81,24 +90,12 @@ def _is_blank(grid: Grid, vocabulary: Vocabulary, column: int) -> bool:
     return bool(vocabulary.blank[grid.codes[:, column : column + 1]].all())
 
 
-def _without_empty_rows(grid: Grid, vocabulary: Vocabulary, notes: list[str]) -> Grid:
-    kept = _extents(grid, vocabulary) > 0
-    if not kept.any():
-        raise InputError("It holds no rows. Export or save the table again.")
-    if grid.codes.shape[1] == 1:
-        return grid  # a lone "" is a missing value
-    inner = np.flatnonzero(~kept[: np.flatnonzero(kept)[-1]])
-    if inner.size:
-        notes.append(f"Skipped empty rows: {listing(f'line {n}' for n in grid.lines[inner])}.")
-    return grid if kept.all() else _rows(grid, kept)
-
-
 def _header_and_start(
-    grid: Grid, vocabulary: Vocabulary, options: FileOptions, wanted: Sequence[str]
+    grid: Grid, vocabulary: Vocabulary, options: FileOptions, wanted: Sequence[str], named: bool
 ) -> tuple[int | None, int]:
     if options.header is None:
         wanted = () if options.transpose else wanted
-        return find_header(grid.codes, vocabulary, wanted, expected=options.transpose)
+        return find_header(grid.codes, vocabulary, wanted, named or options.transpose)
     if options.header == 0:
         return None, 0
     if not (found := np.flatnonzero(grid.lines == options.header)).size:

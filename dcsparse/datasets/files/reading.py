@@ -158,6 +158,8 @@ def _label(table: Table, options: FileOptions, notes: list[str], by_place: bool 
     if options.labels is None:
         column = find_target(table, options.target, ELSEWHERE)
         name, labels, used = table.names[column], table.values(column), [column]
+        if not table.index.find(options.target or ""):
+            notes.append(f"The target is column {column + 1}, {quote(name)}.")
     else:
         with about(options.labels):
             source, column = _open_labels(Path(options.labels), options)
@@ -196,7 +198,7 @@ def _open_like(
 ) -> Table | SparseRows:
     wanted = list(dict.fromkeys(feature.column for feature in schema.features))
     options = replace(options, missing=(*schema.missing, *options.missing))
-    rows, _ = open_file(path, options, wanted, notes)
+    rows, _ = open_file(path, options, wanted, notes, named=schema.width is None)
     if isinstance(rows, SparseRows) or rows.named or schema.width in (None, len(rows.names)):
         return rows
     # Without names, only the target can be absent: any other gap would shift the columns.
