@@ -59,7 +59,7 @@ def plot(counts: dict[str, list[int]], sparsities: list[int], trials: int, path:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=20)
-    parser.add_argument("--sparsity", type=int, nargs="+", default=[12, 16, 20, 24, 28, 32])
+    parser.add_argument("--sparsity", type=int, nargs="+", default=[12, 16, 20, 24, 28])
     parser.add_argument("--figure", type=Path)
     options = parser.parse_args()
     counts = {}
