@@ -107,6 +107,13 @@ def test_limits(tmp_path, monkeypatch, limit, size):
             read(tmp_path, content)
 
 
+def test_a_line_without_end(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "LINE", 40)
+    assert_clean(read(tmp_path, text()))
+    with pytest.raises(InputError, match="line is longer"):
+        read(tmp_path, text() + "0 " * 21)
+
+
 def test_a_wide_file_loads_in_seconds(tmp_path):
     random = np.random.default_rng(0)
     cells = np.array([f"{value:.4f}" for value in random.normal(size=9999)], object)

@@ -20,7 +20,6 @@ def is_arff(text: str) -> bool:
 
 
 def read_arff(text: str) -> Grid:
-    limits.require_shape(text.count("\n"), 1)
     stripped = enumerate(map(str.strip, text.split("\n")), 1)
     lines = [(number, line) for number, line in stripped if line and line[0] != "%"]
     start = next((k for k, (_, line) in enumerate(lines) if line[:5].lower() == "@data"), None)

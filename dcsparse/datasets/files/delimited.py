@@ -17,7 +17,7 @@ _TOKEN = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)')
 
 
 def read_delimited(text: str) -> Grid:
-    limits.require_shape(text.count("\n"), 1)
+    limits.require_shape(1, 1, max(map(text.count, SEPARATORS)))
     lines = text.split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?\1*', lines[0].strip(" ")):
         lines[0] = ""
@@ -27,9 +27,6 @@ def read_delimited(text: str) -> Grid:
         lines[number] = line[2:]  # NumPy writes its header as a comment
     sample = _sample(lines)
     separator = declared[1] if declared else _separator(sample)
-    if separator != " ":
-        widest = max((line.count(separator) for line in sample), default=0)
-        limits.require_shape(1, widest, text.count(separator))
     # Elsewhere a row with one cell too many is more likely to hold a stray comma.
     row_names = separator != "," or (bool(sample) and sample[-1].startswith('"'))
     return replace(gather(_rows(lines, separator)), separator=separator, row_names=row_names)
@@ -40,7 +37,7 @@ def _sample(lines: list[str]) -> list[str]:
     for line in filter(str.strip, lines):
         sample.append(line)
         size += len(line)
-        if len(sample) >= 1000 or (len(sample) >= 8 and size > 300_000):
+        if len(sample) >= 1000 or size > (300_000 if len(sample) >= 8 else 20_000_000):
             break
     return sample
 

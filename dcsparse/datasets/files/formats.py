@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from dcsparse.datasets.files import limits
 from dcsparse.datasets.files.arff import is_arff, read_arff
 from dcsparse.datasets.files.delimited import read_delimited
 from dcsparse.datasets.files.grid import Grid
@@ -81,6 +82,7 @@ def _cells(
         if content.startswith(magic):
             raise InputError(f"It is {what}. Save it as {FORMATS}.")
     text = decode(content, options.encoding, options.target, notes)
+    limits.require_lines(text)
     if is_arff(text):
         return read_arff(text)
     return read_svmlight(text) if is_svmlight(text) else read_delimited(text)

@@ -52,8 +52,9 @@ def join(table: Table, source: Table, target: int) -> tuple[list[str | None], in
     if len(source.names) == 1:
         if len(source) != len(table):
             raise InputError(
-                f"It has {len(source):,} labels for {len(table):,} rows. Give one label a row under "
-                "a header, or add a column of identifiers; if the samples are columns, add --transpose."
+                f"It has {len(source):,} labels for {len(table):,} rows. Give one label a row "
+                "under a header, or add a column of identifiers; if the samples are columns, "
+                "add --transpose."
             )
         return labels, None
     others = [j for j in range(len(source.names)) if j != target][:50]

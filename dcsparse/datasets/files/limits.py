@@ -3,6 +3,7 @@
 from dcsparse.errors import InputError
 
 BYTES = 1_000_000_000  # after unpacking
+LINE = 50_000_000  # characters
 CELLS = 100_000_000
 COLUMNS = 2_000_000
 ROWS = 10_000_000
@@ -18,6 +19,18 @@ def require_bytes(size: int) -> None:
             f"It holds or unpacks to more than the limit of {BYTES:,} bytes. "
             "Use fewer rows or columns."
         )
+
+
+def require_lines(text: str) -> None:
+    """Quick enough to come before any parsing."""
+    start = 0
+    while start + LINE < len(text):
+        start = text.rfind("\n", start, start + LINE + 1) + 1
+        if not start:
+            raise InputError(
+                f"A line is longer than the limit of {LINE:,} characters. Use fewer columns."
+            )
+    require_shape(text.count("\n"), 1)
 
 
 def require_shape(rows: int, columns: int, cells: int | None = None) -> None:

@@ -37,7 +37,7 @@ def is_svmlight(text: str) -> bool:
 
 
 def read_svmlight(text: str) -> SparseRows:
-    limits.require_shape(text.count("\n"), 1, text.count(":"))
+    limits.require_shape(1, 1, text.count(":"))
     indices, values, ends = array("q"), array("d"), [0]
     labels, lines = [], []
     for number, line in enumerate(text.split("\n"), 1):
