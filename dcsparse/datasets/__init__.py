@@ -1,0 +1,1 @@
+"""Where training and test rows come from: the paper's datasets, OpenML, and users' files."""

@@ -1,0 +1,22 @@
+"""Keep users' text as text in a terminal and in a spreadsheet."""
+
+import re
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def printable(text: object) -> str:
+    """The text, with each control code but the line break spelt out."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
+def csv_text(text: str) -> str:
+    """The text, after an apostrophe if a spreadsheet would take it for a formula."""
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def from_csv_text(cell: str) -> str:
+    """The inverse of `csv_text`."""
+    return cell[1:] if cell[:1] == "'" and csv_text(cell[1:]) == cell else cell
