@@ -108,5 +108,14 @@ def _norm(block: Vector) -> float:
     return float(np.vdot(block, block)) ** 0.5
 
 
+class OutOfTime(Exception):
+    """Abandons work that cannot end before its deadline. Whoever set the deadline catches it."""
+
+
+def keep_to(deadline: float) -> None:
+    if monotonic() >= deadline:
+        raise OutOfTime
+
+
 def deadline_after(seconds: float | None) -> float:
     return inf if seconds is None else monotonic() + seconds

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dcsparse.arrays import Vector
+from dcsparse.arrays import Indices, Mask, Vector
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,24 @@ class Polyhedral:
             beyond = np.maximum(size - zone.width[moved], 0)
             total += np.where(upward, zone.right[moved], zone.left[moved]) @ beyond
         return float(total)
+
+    def kinks(self) -> Vector:
+        """One row for each kink that a term has, in rising order."""
+        zone = self.zone
+        if zone is None:
+            return np.zeros((1, self.right.size))
+        return zone.centre + np.outer([-1.0, 0.0, 1.0], zone.width)
+
+    def moving(self, x: Vector) -> Mask:
+        """Which x_j lie off every kink."""
+        return np.asarray((x != self.kinks()).all(axis=0))
+
+    def restricted(self, kept: Indices) -> "Polyhedral":
+        """The terms of the `kept` coordinates alone."""
+        zone = self.zone
+        if zone is not None:
+            zone = Zone(zone.centre[kept], zone.width[kept], zone.right[kept], zone.left[kept])
+        return Polyhedral(self.right[kept], self.left[kept], zone, self.steepness)
 
     def rescaled(self, unit: Vector, factor: float) -> "Polyhedral":
         """The function w ↦ factor · self(w / unit)."""

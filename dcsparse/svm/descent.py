@@ -1,5 +1,7 @@
 """The SVM as a problem for the DCA loop: DCA1 to DCA4, and updating θ."""
 
+from math import inf
+
 import numpy as np
 from scipy import sparse
 
@@ -23,10 +25,15 @@ def descend(
     settings: Settings,
     start: Vector | None = None,
     scale: bool = True,
+    abandon_at: float = inf,
 ) -> Outcome:
-    """Run DCA from x = `start`, or 0. The penalty sees standardised weights if `scale`."""
+    """Run DCA from x = `start`, or 0. The penalty sees standardised weights if `scale`.
+
+    The settings' time limit ends a run between iterations, with a model; `abandon_at` ends it at
+    once, with `OutOfTime`.
+    """
     stopping = Stopping(settings.tolerance, settings.max_iter, deadline_after(settings.time_limit))
-    svm = Subproblems(problem, engine, settings, scale)
+    svm = Subproblems(problem, engine, settings, scale, abandon_at)
     scheme: Scheme
     if settings.method == "theta_update":
         limit = theta_star(problem, settings.lam, scale)
@@ -47,6 +54,11 @@ def descend(
     )
 
 
+def random_start(n_features: int, *seed: int) -> Vector:
+    """x⁰ uniform on [−1, 1]ⁿ."""
+    return np.random.default_rng(seed).uniform(-1.0, 1.0, n_features)
+
+
 def theta_star(problem: HingeProblem, lam: float, scale: bool) -> float:
     """θ* = (1 − λ)Δ/λ with Δ = max_j Σ c_i |a_ij|. Beyond it, capped-ℓ1 is exact."""
     if scale:
@@ -65,10 +77,15 @@ class Subproblems:
     last: Solution
 
     def __init__(
-        self, problem: HingeProblem, engine: Engine, settings: Settings, scale: bool
+        self,
+        problem: HingeProblem,
+        engine: Engine,
+        settings: Settings,
+        scale: bool,
+        deadline: float,
     ) -> None:
         self._problem, self._engine, self._settings = problem, engine, settings
-        self._scale = scale
+        self._scale, self._deadline = scale, deadline
         self.unit = np.ones(problem.n_features) if scale else problem.spread
         self._solved = 0
 
@@ -79,10 +96,13 @@ class Subproblems:
                 surrogate = floored_polyhedral(surrogate, lam)
             else:
                 surrogate = floored_quadratic(surrogate, lam, self.unit)
-        solution = self._engine.solve(surrogate.rescaled(self.unit, 1 / (1 - lam)), self._solved)
+        solution = self._solve(surrogate.rescaled(self.unit, 1 / (1 - lam)))
         unmoved = self._solved > 0 and solution.weights is self.last.weights
         self.last, self._solved = solution, self._solved + 1
         return at if unmoved else self.point(solution.weights, solution.offset)
+
+    def _solve(self, surrogate: Surrogate) -> Solution:
+        return self._engine.solve(surrogate, self._solved, self._deadline)
 
     def point(self, weights: Vector, offset: float) -> Point:
         """The paper's (x, b, ξ, ζ). A merged row counts in the norms as all that it stands for."""
@@ -103,10 +123,10 @@ class Subproblems:
         rates /= np.median(rates)
         least_loss = None
         for epsilon in 10.0 ** np.arange(-5, -14, -2):
-            self.last = self._engine.solve(Polyhedral(epsilon * rates, epsilon * rates))
+            self.last = self._solve(Polyhedral(epsilon * rates, epsilon * rates))
             loss = self._problem.loss(self.last.weights, self.last.offset)
             if least_loss is None and loss > 1e-9:
-                free = self._engine.solve(Polyhedral(0 * rates, 0 * rates))
+                free = self._solve(Polyhedral(0 * rates, 0 * rates))
                 least_loss = self._problem.loss(free.weights, free.offset)
             if loss <= (least_loss or 0.0) + 1e-9:
                 break

@@ -2,12 +2,14 @@
 
 from contextlib import suppress
 from functools import cached_property
+from math import inf
 
-from dcsparse.dca.surrogates import Polyhedral, Quadratic, Surrogate
+from dcsparse.dca.surrogates import Polyhedral, Surrogate
 from dcsparse.errors import SolverError
 from dcsparse.svm.certificate import Solution, Solver
-from dcsparse.svm.lp import LinearSolver
+from dcsparse.svm.lp.solver import LinearSolver
 from dcsparse.svm.problem import HingeProblem
+from dcsparse.svm.qp.solver import QuadraticSolver
 
 
 class Engine:
@@ -17,23 +19,20 @@ class Engine:
     """
 
     def __init__(self, problem: HingeProblem, name: str = "auto") -> None:
-        self._problem, self._tuned = problem, name == "auto"
-        self._linear = LinearSolver(problem)
+        self._problem, self.is_tuned = problem, name == "auto"
+        self._linear, self._quadratic = LinearSolver(problem), QuadraticSolver(problem)
 
-    def solve(self, surrogate: Surrogate, iteration: int = 0) -> Solution:
-        """`iteration` counts the subproblems that came before this one in the same fit."""
-        if self._tuned:
+    def solve(self, surrogate: Surrogate, iteration: int = 0, deadline: float = inf) -> Solution:
+        """`iteration` counts the subproblems that came before this one in the same fit.
+
+        A long LP raises `OutOfTime` soon after the deadline.
+        """
+        if self.is_tuned:
             with suppress(SolverError):
                 if isinstance(surrogate, Polyhedral):
-                    return self._linear.solve(surrogate, iteration)
-                return self._quadratic.solve(surrogate)
+                    return self._linear.solve(surrogate, iteration, deadline)
+                return self._quadratic.solve(surrogate, iteration)
         return self._plain.solve(surrogate)
-
-    @cached_property
-    def _quadratic(self) -> Solver[Quadratic]:
-        from dcsparse.svm.qp import QuadraticSolver
-
-        return QuadraticSolver(self._problem)
 
     @cached_property
     def _plain(self) -> Solver[Surrogate]:

@@ -9,7 +9,7 @@ The costs c sum to 2. When the classes are balanced they are the paper's 1/N_A a
 f is (1 − λ)L.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -55,9 +55,19 @@ class HingeProblem:
     def _transposed(self) -> Matrix:
         return self.Z.T
 
+    @cached_property
+    def by_rows(self) -> Matrix:
+        """Z in the storage from which rows are quickest to take."""
+        return self.Z.tocsr() if self.is_sparse else np.ascontiguousarray(self.Z)
+
     def columns(self, features: Indices) -> Vector:
         """Z[:, features], dense."""
         return dense(self.Z[:, features])
+
+    def restricted(self, features: Indices) -> "HingeProblem":
+        """The same rows, with these features alone."""
+        centre, spread = self.centre[features], self.spread[features]
+        return replace(self, Z=self.Z[:, features], centre=centre, spread=spread)
 
     def prices(self, alpha: Vector) -> Vector:
         """Zᵀα: how fast each feature would lower the loss, given the rows' multipliers α."""

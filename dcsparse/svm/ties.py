@@ -17,8 +17,12 @@ def floored_polyhedral(surrogate: Polyhedral, lam: float) -> Polyhedral:
 
 
 def floored_quadratic(surrogate: Quadratic, lam: float, unit: Vector) -> Quadratic:
-    """A zero weight becomes a tiny one. A standardised weight is `unit` times x."""
-    return replace(surrogate, weights=np.maximum(surrogate.weights, 1e-12))
+    """No w_j² costs less than min(1e-8(1 − λ), 1e-5 λη/unit_j), where w_j = unit_j · x_j.
+
+    Standardised weights w are near 1, so this is negligible beside the loss and the penalty alike.
+    """
+    floor = unit * np.minimum(1e-8 * (1 - lam) * unit, 1e-5 * surrogate.steepness)
+    return replace(surrogate, weights=np.maximum(surrogate.weights, floor))
 
 
 @lru_cache(maxsize=8)

@@ -10,7 +10,8 @@ from dcsparse.errors import require_choice
 from dcsparse.svm.descent import descend
 from dcsparse.svm.engine import Engine
 from dcsparse.svm.problem import HingeProblem
-from dcsparse.svm.settings import ENGINES, Outcome, Settings
+from dcsparse.svm.settings import ENGINES, SUPPORT_METHODS, Outcome, Settings
+from dcsparse.svm.supports.methods import exact, path, search
 
 # Raise this with any change that can alter a fit, so that saved work is not reused.
 ALGORITHMS_VERSION = 1
@@ -68,21 +69,14 @@ class Trainer:
             from dcsparse.svm.milp import solve_milp
 
             return self._model(solve_milp(self.problem, settings), settings)
-        if settings.method == "search":
-            from dcsparse.svm.supports import search
-
-            return self._model(search(self.problem, self._engine, settings), settings)
-        if settings.method == "exact":
-            from dcsparse.svm.supports import exact
-
-            return self._model(exact(self.problem, self._engine, settings), settings)
+        if settings.method in SUPPORT_METHODS:
+            method = search if settings.method == "search" else exact
+            return self._model(method(self.problem, self._engine, settings), settings)
         outcome = descend(self.problem, self._engine, settings, start, self._scale)
         return self._cut(outcome, settings)
 
     def path(self, settings: Settings) -> list[Model]:
         """The best models of at most 1, 2, …, `max_features` features, by search or exact."""
-        from dcsparse.svm.supports import path
-
         return [self._model(one, settings) for one in path(self.problem, self._engine, settings)]
 
     def _cut(self, outcome: Outcome, settings: Settings) -> Model:
@@ -115,8 +109,3 @@ class Trainer:
         x = outcome.weights / problem.spread
         b = offset + float(problem.centre @ x)
         return Model(x, b, objective, min(bound, objective), size, None, outcome)
-
-
-def random_start(n_features: int, *seed: int) -> Vector:
-    """x⁰ uniform on [−1, 1]ⁿ."""
-    return np.random.default_rng(seed).uniform(-1.0, 1.0, n_features)

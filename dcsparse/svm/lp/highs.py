@@ -72,27 +72,39 @@ class DualLP:
     def solve(self, surrogate: Polyhedral, unit: float) -> tuple[Vector, float, Vector]:
         """The weights of `features`, b and α."""
         self._set_bounds(surrogate, unit)
+        return self._run()
+
+    def solve_symmetric(self, costs: Vector, unit: float) -> tuple[Vector, float, Vector]:
+        """The same for u = v = `costs`, given in the order of `features`. ∞ holds a weight at 0."""
+        self._set_unit(unit)
+        self._set_rows(costs, costs)
+        return self._run()
+
+    def _run(self) -> tuple[Vector, float, Vector]:
         highs, size = self._highs, self._problem.n_rows
         _check(highs.run())
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"HiGHS stopped with the status {highs.getModelStatus().name}.")
-        STATS["runs"] += 1; STATS["pivots"] += highs.getInfoValue("simplex_iteration_count")[1]; STATS["rows"] += self.features.size
         answer = highs.getSolution()
         duals = np.array(answer.row_dual)
-        alpha = np.clip(unit * np.array(answer.col_value[:size]), 0.0, self._problem.costs)
+        alpha = (self._unit * np.array(answer.col_value[:size])).clip(0.0, self._problem.costs)
         return -duals[1:], float(duals[0]), alpha
+
+    def _set_unit(self, unit: float) -> None:
+        if unit != self._unit:
+            self._unit, caps = unit, self._problem.costs / unit
+            _check(self._highs.changeColsBounds(caps.size, self._alphas, 0 * caps, caps))
+
+    def _set_rows(self, left: Vector, right: Vector) -> None:
+        if count := left.size:
+            lower, upper = -left / self._unit, right / self._unit
+            _check(self._highs.changeRowsBounds(count, _span(1, count), lower, upper))
 
     def _set_bounds(self, surrogate: Polyhedral, unit: float) -> None:
         highs, features, size = self._highs, self.features, self._problem.n_rows
-        if unit != self._unit:
-            caps = self._problem.costs / unit
-            _check(highs.changeColsBounds(size, self._alphas, np.zeros(size), caps))
-            self._unit = unit
-        if not features.size:
-            return
-        lower, upper = -surrogate.left[features] / unit, surrogate.right[features] / unit
-        _check(highs.changeRowsBounds(features.size, _span(1, features.size), lower, upper))
-        if zone := surrogate.zone:
+        self._set_unit(unit)
+        self._set_rows(surrogate.left[features], surrogate.right[features])
+        if features.size and (zone := surrogate.zone):
             pairs = _span(size, 2 * features.size)
             caps = np.ravel([zone.right[features], zone.left[features]], order="F") / unit
             _check(highs.changeColsBounds(pairs.size, pairs, np.zeros(pairs.size), caps))
@@ -102,12 +114,8 @@ class DualLP:
     def _add_columns(self, costs: Vector, caps: Vector) -> None:
         count = costs.size
         starts = np.zeros(count, dtype=np.int32)
-        _check(
-            self._highs.addCols(count, costs, 0 * caps, caps, 0, starts, NO_INDICES, NO_VALUES)
-        )
+        _check(self._highs.addCols(count, costs, 0 * caps, caps, 0, starts, NO_INDICES, NO_VALUES))
 
-import collections
-STATS = collections.Counter()
 
 def _compressed(columns: Matrix) -> tuple[np.ndarray, np.ndarray, Vector]:
     """Where each column starts, and the rows and values of its entries."""

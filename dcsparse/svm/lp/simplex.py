@@ -6,15 +6,31 @@ slopes at that kink. Each round solves the LP, prices all features with one prod
 that may not stay, and drops rows that have long been idle.
 """
 
+from math import inf
+
 import numpy as np
 
-from dcsparse.arrays import Indices, Vector
+from dcsparse.arrays import Mask, Vector
+from dcsparse.dca.loop import keep_to
 from dcsparse.dca.surrogates import Polyhedral, Zone
 from dcsparse.svm.certificate import ROUNDING, Solution
 from dcsparse.svm.lp.highs import DualLP
 from dcsparse.svm.problem import HingeProblem
 
-P = dict(least=20, grow=0.5, idle=3, ratio=1, keep=0.5)
+BATCH = 20  # the fewest features worth adding, or dropping, in one round
+PATIENCE = 3  # the rounds for which an idle row is kept
+
+
+class LargeBasis(Exception):
+    """The basis has grown too large and dense for the simplex method. Carries the last answer."""
+
+    def __init__(self, partial: Solution) -> None:
+        self.partial = partial
+
+
+def suits_simplex(problem: HingeProblem, moving: int) -> bool:
+    """A pivot costs rows × `moving` features of scalar code, where dense BLAS would be faster."""
+    return problem.is_sparse or moving <= 120 or moving * problem.n_rows <= 200_000
 
 
 class WorkingSetSimplex:
@@ -26,13 +42,14 @@ class WorkingSetSimplex:
         self._zone: Zone | None = None
         self._sides = np.zeros(problem.n_features)  # −1, 0 or 1: the kink at which each rests
 
-    def solve(self, surrogate: Polyhedral) -> Solution:
+    def solve(self, surrogate: Polyhedral, deadline: float = inf) -> Solution:
         problem, lp = self._problem, self._lp
         if not self._unit:
             self._unit = min(problem.costs.max(), np.median(surrogate.right + surrogate.left) or 1)
         self._follow(surrogate.zone)
         dropped = np.zeros(problem.n_features, dtype=bool)
         while True:
+            keep_to(deadline)
             weights, lower, upper = self._resting(surrogate)
             steps, offset, alpha = self._solve_rescaled(surrogate)
             weights[lp.features] += steps
@@ -43,18 +60,19 @@ class WorkingSetSimplex:
             moving = self._retire_idle_rows(steps, dropped)
             if not entering.size:
                 return Solution(weights, offset, alpha, prices)
-            room = max(P["least"], int(P["grow"] * moving))
+            if not suits_simplex(problem, moving):
+                raise LargeBasis(Solution(weights, offset, alpha, prices))
+            room = max(BATCH, moving // 2)
             if entering.size > room:
                 urgency = violation[entering] / problem.column_norms[entering]
-                if P["ratio"]:
-                    price = prices[entering]
-                    slope = np.where(price > upper[entering], upper[entering], lower[entering])
-                    urgency /= (np.abs(slope) + 1e-12 * alpha.sum())**P["ratio"]
+                passed = np.where(prices > upper, upper, lower)[entering]
+                urgency /= np.abs(passed) + 1e-12 * alpha.sum()
                 entering = entering[np.argpartition(-urgency, room)[:room]]
             lp.add(np.sort(entering))
             self._idle = np.concatenate([self._idle, np.zeros(entering.size, dtype=int)])
 
     def _solve_rescaled(self, surrogate: Polyhedral) -> tuple[Vector, float, Vector]:
+        """Keep α near 1 in HiGHS's units, and solve again if it came out far from that."""
         for _ in range(4):
             steps, offset, alpha = self._lp.solve(surrogate, self._unit)
             size = alpha.max() / self._unit
@@ -84,7 +102,7 @@ class WorkingSetSimplex:
         upper[low], lower[low] = lower[low], lower[low] - zone.left[low]
         return weights, lower, upper
 
-    def _retire_idle_rows(self, steps: Vector, dropped: np.ndarray) -> int:
+    def _retire_idle_rows(self, steps: Vector, dropped: Mask) -> int:
         """No feature is dropped twice for one surrogate, and so the rounds cannot cycle."""
         features = self._lp.features
         at_kink = steps == 0
@@ -93,8 +111,8 @@ class WorkingSetSimplex:
             at_kink |= np.abs(np.abs(steps) - width) <= 1e-12 * width
         self._idle = np.where(at_kink, self._idle + 1, 0)
         moving = int((~at_kink).sum())
-        stale = (self._idle >= P["idle"]) & ~dropped[features]
-        if stale.sum() > max(P["least"], P["keep"] * moving):
+        stale = (self._idle >= PATIENCE) & ~dropped[features]
+        if stale.sum() > max(BATCH, moving // 2):
             dropped[features[stale]] = True
             self._sides[features[stale]] = np.sign(steps[stale])
             self._lp.drop(stale)

@@ -1,0 +1,34 @@
+"""Dense symmetric algebra, straight through BLAS and LAPACK: wrappers cost more than small solves."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from dcsparse.arrays import Vector
+from dcsparse.errors import SolverError
+
+
+class Cholesky:
+    """A factor of a positive semidefinite matrix, whose diagonal is raised if it is singular."""
+
+    def __init__(self, matrix: Vector) -> None:
+        self._factor, failed = lapack.dpotrf(matrix.T, lower=True, clean=False)
+        for boost in (1e-14, 1e-12, 1e-10, 1e-7):
+            if not failed:
+                return
+            raised = matrix + np.diag(boost * matrix.diagonal() + 1e-200)
+            self._factor, failed = lapack.dpotrf(raised.T, lower=True, clean=False)
+        if failed:
+            raise SolverError("A Newton system is not positive definite.")
+
+    def solve(self, right: Vector) -> Vector:
+        return lapack.dpotrs(self._factor, right, lower=True)[0]
+
+    def half_solve(self, right: Vector) -> Vector:
+        """L⁻¹ right, where the matrix is LLᵀ."""
+        return lapack.dtrtrs(self._factor, right, lower=True)[0]
+
+
+def plus_diagonal(matrix: Vector, diagonal: Vector | float) -> Vector:
+    """Add in place, and return the matrix."""
+    matrix.flat[:: len(matrix) + 1] += diagonal
+    return matrix

@@ -1,0 +1,1 @@
+"""Tuned solvers for the QPs of DCA3."""
