@@ -1,0 +1,1 @@
+"""config → plan → tasks on workers → store."""

@@ -1,0 +1,94 @@
+"""The keys of an experiment's config, with their types and defaults."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from dcsparse.svm.settings import Settings
+
+FORMAT = 1
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+Grid = Annotated[list[float], BeforeValidator(_listed), Field(min_length=1)]
+Names = Annotated[list[str], BeforeValidator(_listed)]
+Text = Annotated[str, Field(min_length=1, max_length=300)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class FileEntry(Section):
+    """A user's dataset. Paths count from the config's folder, and the rest are `fit`'s options."""
+
+    file: Text
+    name: Text | None = None
+    test_file: Text | None = None
+    target: Text | int | None = None
+    drop: Names = []
+    transpose: bool = False
+    labels: Text | None = None
+    keep: Names = []
+    missing: Names = []
+    header: int | None = None
+    decimal: Text | None = None
+    encoding: Text | None = None
+    sheet: Text | None = None
+
+
+class Column(Section):
+    """One column of the table. A grid of several points is searched by cross-validation.
+
+    `theta: updated` is the last θ of the updating procedure, which the paper calls θ*.
+    """
+
+    label: Text
+    method: str
+    penalty: str = "capped_l1"
+    lam: Grid | None = None
+    theta: Grid | Literal["updated"] | None = None
+    a: Grid | None = None
+    p: float | None = None
+    epsilon: float | None = None
+
+
+class Config(Section):
+    """`lam: auto` is 0.1 up to 100 features, else 0.001. `scale: auto` standardises users' files
+    and OpenML's, and leaves the paper's datasets raw."""
+
+    format: int = FORMAT
+    name: Annotated[str, Field(pattern=r"^\w[\w .+-]{0,99}$")]
+    title: str = ""
+    datasets: Annotated[list[str | FileEntry], BeforeValidator(_listed), Field(min_length=1)]
+    columns: Annotated[list[Column], Field(min_length=1, max_length=100)]
+    lam: Grid | Literal["auto"] = "auto"
+    theta: Grid = [5.0]
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    folds: Annotated[int, Field(ge=2, le=1000)] = 10
+    starts: Annotated[int, Field(ge=1, le=10_000)] = 10
+    engine: str = "auto"
+    scale: bool | Literal["auto"] = "auto"
+    time_limit: Annotated[float, Field(gt=0)] = 120.0
+    tolerance: float = Settings.tolerance
+    max_iter: int = Settings.max_iter
+    smoothing: float = Settings.smoothing
+    theta_step: float = Settings.theta_step
+    prefer_small: bool = Settings.prefer_small
+    threshold: float = Settings.threshold
+    big_m: float = Settings.big_m
+
+
+SECTIONS: dict[str, type[Section]] = {"columns": Column, "datasets": FileEntry}
+FIT_KEYS = (
+    "tolerance",
+    "max_iter",
+    "smoothing",
+    "theta_step",
+    "prefer_small",
+    "threshold",
+    "big_m",
+)
