@@ -27,7 +27,7 @@ class Status(StrEnum):
 class Point:
     """An iterate: x, the blocks of other variables (b, ξ and ζ in the SVM), and f there.
 
-    A start may give x alone. The first step from it then never counts as converged.
+    A start may give x alone. A step that brings further blocks never counts as converged.
     """
 
     x: Vector
@@ -52,7 +52,10 @@ class Scheme(Protocol):
         """The scheme for the iteration that starts at `point`."""
 
     def surrogate(self, x: Vector, /) -> Surrogate:
-        """Up to a constant, a convex function that lies above `cost` and touches it at x."""
+        """Up to a constant, a convex function that lies above `cost` and touches it at x.
+
+        Updating θ frees weights by its own rule, so its surrogate need not, nor its objective fall.
+        """
 
     def cost(self, x: Vector, /) -> float:
         """λΣr(x_j)."""

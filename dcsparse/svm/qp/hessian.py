@@ -19,9 +19,6 @@ from dcsparse.svm.problem import HingeProblem, dense
 SOFT = 1e-9  # h/σ below which a feature is soft
 FEW_FEATURES = 150  # up to here, a new factor costs less than any bookkeeping
 MOST_CORRECTIONS = 60
-import collections
-
-ST = collections.Counter()
 
 
 class Hessian:
@@ -42,8 +39,6 @@ class Hessian:
             if step @ gradient > 0:
                 return step
         self._inside, self._sigma, self._solved = inside, sigma, {}
-        ST["fac"] += 1
-        ST["J"] += inside.sum()
         self._inverse = self._factored(np.flatnonzero(inside), sigma)
         return self._inverse(gradient)
 

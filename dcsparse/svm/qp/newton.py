@@ -20,10 +20,9 @@ from dcsparse.svm.qp.hessian import Hessian
 
 SETTLED = 1e-10  # the error in the margins at which α is final
 MOST_STEPS = 2000
-import collections
-
-ST = collections.Counter()
-P = dict(hot=1e3, grow=10, top=1e6, slow=0.1)
+# σ over the largest α. A stiffer σ needs fewer updates of ᾱ, but more steps where many rows change.
+GENTLE, STIFF, STIFFEST = 1e2, 1e4, 1e6
+MANY_ROWS = 600
 
 
 def solve_newton(
@@ -31,10 +30,11 @@ def solve_newton(
 ) -> Solution:
     """Without `keep_weights`, begin at the minimiser for the rows that are active in `start`."""
     costs, hessian = problem.costs, Hessian(problem, h)
+    usual = GENTLE if problem.n_rows > MANY_ROWS else STIFF
     if start is None:
         u, anchor, stiffness = np.zeros(h.size + 1), 0 * costs, 1.0
     else:
-        u, anchor, stiffness = np.append(start.weights, start.offset), start.alpha, P["hot"]
+        u, anchor, stiffness = np.append(start.weights, start.offset), start.alpha, usual
     curvature = np.append(h, 0.0)
     sigma = stiffness * (anchor.max() or costs.max())
 
@@ -47,7 +47,6 @@ def solve_newton(
         shortfall = 1 - problem.margins(u[:-1], u[-1])
     last_error = np.inf
     for _ in range(MOST_STEPS):
-        ST["steps"] += 1
         level = anchor + sigma * shortfall
         alpha, inside = np.clip(level, 0, costs), (level > 0) & (level < costs)
         slope = gradient(alpha)
@@ -61,11 +60,10 @@ def solve_newton(
         same_rows = np.array_equal(inside, (level > 0) & (level < costs)) and abs(length - 1) < 0.1
         if not (same_rows or np.abs(rise).max() <= max(0.1 * error, SETTLED / 100)):
             continue
-        ST["outer"] += 1
-        if error <= SETTLED and sigma <= 10 * P["top"] * (moved.max() or np.inf):
+        if error <= SETTLED and sigma <= 10 * STIFFEST * (moved.max() or np.inf):
             return Solution(u[:-1], float(u[-1]), moved)
-        if error > P["slow"] * last_error or stiffness < P["hot"]:
-            stiffness = min(P["grow"] * stiffness, P["top"])
+        if error > 0.1 * last_error or stiffness < usual:
+            stiffness = min(10 * stiffness, STIFFEST)
         anchor, last_error = moved, error
         wanted = stiffness * (anchor.max() or sigma / stiffness / 1e3)
         if not 0.3 < wanted / sigma < 3:  # a new σ costs a new factorisation

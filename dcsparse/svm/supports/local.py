@@ -9,6 +9,7 @@ A tiny cost on ‖w‖₁ ranks the supports that separate the classes by their 
 
 from collections import defaultdict
 from heapq import heappop, heappush
+from itertools import zip_longest
 from math import inf
 
 import numpy as np
@@ -19,7 +20,8 @@ from dcsparse.svm.supports.moves import Moves
 from dcsparse.svm.supports.refit import Refitter, Support
 
 TIE_COST = 1e-9
-ADDITIONS, DROPS = 6, 8
+TRIALS = 5  # drops, and additions, in one expansion; more for a larger support
+LARGE = 12  # features beyond which an expansion stops at its first gain
 NEARBY = (0, -1, 1, -2, 2)  # the sizes that a round visits, from the incumbent's
 
 
@@ -36,6 +38,10 @@ class LocalSearch:
         """The best support so far of at most this size."""
         return min(self._objectives, key=lambda support: self._rank(support, most))
 
+    def is_unbeatable(self) -> bool:
+        """No model with a feature costs less than λ."""
+        return self._objectives[self.best()] <= self._lam * (1 + 1e-4)
+
     def judge(self, weights: Vector) -> Support:
         """The support of another method's model, judged."""
         return self._judge(tuple(np.unique(self._moves.stand_in[weights != 0]).tolist()))
@@ -50,11 +56,15 @@ class LocalSearch:
             for size in (len(incumbent) + step for step in NEARBY):
                 if not queues[size] or size > max(most + 1, len(incumbent)):
                     continue
-                for support in self._expand(heappop(queues[size])[1]):
+                entry = heappop(queues[size])
+                for support in map(self._judge, self._nearby(entry[1])):
                     if support not in seen:
                         seen.add(support)
                         heappush(queues[len(support)], (self._objectives[support], support))
                         best = min(best, support, key=lambda one: self._rank(one, most))
+                    if size > LARGE and best != incumbent:
+                        heappush(queues[size], entry)
+                        break
                 if best != incumbent:
                     idle = 0
                     break
@@ -62,15 +72,17 @@ class LocalSearch:
     def _rank(self, support: Support, most: float) -> tuple[float, float, int, Support]:
         return max(len(support) - most, 0), self._objectives[support], len(support), support
 
-    def _expand(self, support: Support) -> list[Support]:
+    def _nearby(self, support: Support) -> list[Support]:
+        """Drops and additions by turns, the most promising first."""
         if support not in self._neighbours:
-            refit = self.refit(support)
-            dropped = np.argsort(self._moves.importance(refit), kind="stable")[:DROPS].tolist()
-            added = self._moves.additions(refit, ADDITIONS).tolist()
+            refit, count = self.refit(support), TRIALS + len(support) // 2
+            dropped = np.argsort(self._moves.importance(refit), kind="stable")[:count].tolist()
+            added = self._moves.additions(refit, count).tolist()
             self.refit.work += self._moves.work(len(support))
-            near = [support[:k] + support[k + 1 :] for k in dropped]
-            near += [tuple(sorted((*support, j))) for j in added]
-            self._neighbours[support] = [self._judge(one) for one in near]
+            smaller = [support[:k] + support[k + 1 :] for k in dropped]
+            larger = [tuple(sorted((*support, j))) for j in added]
+            pairs = zip_longest(smaller, larger)
+            self._neighbours[support] = [one for pair in pairs for one in pair if one is not None]
         return self._neighbours[support]
 
     def _judge(self, support: Support) -> Support:

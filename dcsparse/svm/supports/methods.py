@@ -16,13 +16,13 @@ from dcsparse.svm.engine import Engine
 from dcsparse.svm.problem import HingeProblem
 from dcsparse.svm.settings import Outcome, Settings
 from dcsparse.svm.supports.branching import BranchAndBound
-from dcsparse.svm.supports.local import LocalSearch
+from dcsparse.svm.supports.local import LARGE, LocalSearch
 from dcsparse.svm.supports.refit import Support
 from dcsparse.svm.supports.widest import widest_fit
 
 STARTS = 8
-PATIENCE, BRIEF = 12, 3  # idle rounds that end an exploration
-WORK = 40.0  # about the seconds after which only the best support is explored further
+PATIENCE, BRIEF = 6, 3  # idle rounds that end an exploration
+WORK = 30.0  # about the seconds after which only the best support is explored further
 SMALL = 100  # features up to which branching finds the optimum faster than a long search
 
 
@@ -77,12 +77,14 @@ def _search(
 ) -> tuple[Status, int]:
     most, iterations = settings.max_features or inf, 0
     try:
-        local.explore((), most, BRIEF, WORK / 4)
+        local.explore((), most, BRIEF, WORK / 10)
         for dca, start in _starts(problem, settings):
             outcome = descend(problem, engine, dca, start, abandon_at=local.refit.deadline)
             iterations += outcome.iterations
-            local.explore(local.judge(outcome.weights), most, PATIENCE, WORK * 0.6)
-            if local.refit.work > WORK * 0.6:
+            support = local.judge(outcome.weights)
+            brief = min(len(support), len(local.best(most))) > LARGE
+            local.explore(support, most, 1 if brief else PATIENCE, WORK * 0.8)
+            if local.refit.work > WORK * 0.8 or local.is_unbeatable():
                 break
         local.explore(local.best(most), most, 2 * PATIENCE, WORK)
     except OutOfTime:

@@ -48,7 +48,9 @@ class Refitter:
         keep_to(self.deadline)
         problem, features = self._problem, np.array(support, dtype=np.intp)
         columns = problem.columns(features)
-        self.work += 2e-4 + 4e-8 * problem.n_rows * (10 + len(support)) ** 1.2
+        self.work += 2e-4 + problem.n_rows * (
+            6e-7 + (1e-8 if problem.is_sparse else 1e-7) * features.size
+        )
         for _ in range(2 if self._tuned and suits_simplex(problem, len(support)) else 0):
             with suppress(SolverError):
                 refit = self._measured(features, columns, *self._solve_hot(support))
