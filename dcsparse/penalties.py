@@ -81,7 +81,7 @@ class CappedL1(ConcavePenalty):
         return np.minimum(1.0, self.theta * t)
 
     def slope(self, t: Vector) -> Vector:
-        return self.theta * (t <= 1 / self.theta)
+        return np.where(t <= 1 / self.theta, self.theta, 0.0)
 
 
 @dataclass(frozen=True)
@@ -173,7 +173,7 @@ class PiL(Penalty):
         return np.clip((self.theta * t - 1) / (self.a - 1), 0.0, 1.0)
 
     def slope(self, t: Vector) -> Vector:
-        return self.eta * ((t > self.width) & (t <= self.a / self.theta))
+        return np.where((t > self.width) & (t <= self.a / self.theta), self.eta, 0.0)
 
     @property
     def eta(self) -> float:

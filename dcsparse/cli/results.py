@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from dcsparse.cli.console import say
 from dcsparse.text import printable
 
 Runs = Annotated[Path, typer.Argument(help="A run's folder, or any folder above some runs.")]
@@ -34,6 +35,10 @@ def table(
 
 def report(path: Runs) -> None:
     """Write report.html, with the tables and figures of stored runs, and the figures as files."""
+    from dcsparse.report.collect import collect, missing_from
     from dcsparse.report.page import write_report
 
-    print(printable(write_report(path)))
+    runs = collect(path, paper=None)
+    print(printable(write_report(runs, path if path.is_dir() else path.parent)), flush=True)
+    if missing := missing_from(runs):
+        say(f"Missing from the report: {'; '.join(missing)}.")

@@ -42,7 +42,8 @@ class Dataset:
     def digest(self) -> str:
         """The SHA-256 of all values, labels and names."""
         digest = hashlib.sha256("\0".join(self.feature_names).encode())
-        for block in (self.X_train, self.y_train, self.X_test, self.y_test):
+        blocks: list[Matrix] = [self.X_train, self.y_train, self.X_test, self.y_test]
+        for block in blocks:
             digest.update(repr(tuple(map(int, block.shape))).encode())
             parts = (block.indptr, block.indices, block.data) if sparse.issparse(block) else [block]
             for part in parts:

@@ -73,6 +73,7 @@ def _download(number: int) -> bytes:
         if not source.default_target_attribute:
             raise ValueError("it names no target")
         frame, labels, _, _ = source.get_data(target=source.default_target_attribute)
+    labels = np.asarray(labels)
     known = pd.notna(labels)
     frame = pd.get_dummies(frame[known], prefix_sep="=")
     content = BytesIO()

@@ -11,9 +11,9 @@ from dcsparse.datasets.dataset import Rows
 from dcsparse.errors import DataUnavailableError
 
 NUCLEUS = (
-    "radius, texture, perimeter, area, smoothness, compactness, concavity, concave points, "
-    "symmetry, fractal dimension"
-).split(", ")
+    *("radius", "texture", "perimeter", "area", "smoothness", "compactness", "concavity"),
+    *("concave points", "symmetry", "fractal dimension"),
+)
 NUCLEUS_FEATURES = tuple(
     pattern.format(name) for pattern in ("mean {}", "{} error", "worst {}") for name in NUCLEUS
 )

@@ -46,7 +46,7 @@ class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
     random_state: Any
 
     def decision_function(self, X: Matrix) -> Vector:
-        """a·x − b for each row: shape (n_samples,), or (n_samples, n_classes) beyond two classes."""
+        """a·x − b for each row: shape (n_samples,), or with more classes one column each."""
         check_is_fitted(self, "coef_")
         X = validate_data(self, X, accept_sparse=("csr", "csc"), reset=False)
         used = np.flatnonzero(self._get_support_mask())

@@ -20,7 +20,7 @@ class Ledger:
         self.failures: dict[Cell, str] = {}
 
     def ready(self, cell: Cell) -> list[Task]:
-        """The cell's unsaved tasks that can start now: its folds, and after those its final fits."""
+        """The cell's unsaved tasks that can start now: its folds, and then its final fits."""
         tasks, point = cell.validation_tasks(), cell.recipe.grid[0]
         folds = [self._saved.get(task.key) for task in tasks]
         if None in folds:

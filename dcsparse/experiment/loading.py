@@ -11,7 +11,7 @@ import yaml
 from pydantic import ValidationError
 
 from dcsparse.errors import InputError, suggest
-from dcsparse.experiment.config import FORMAT, SECTIONS, Config
+from dcsparse.experiment.config import FORMAT, SECTIONS, Config, Section
 
 MOST_BYTES = 1_000_000
 
@@ -33,7 +33,7 @@ class _Loader(yaml.SafeLoader):
 
 
 _Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_decimal)
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_str)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda loader, node: node.value)
 _Loader.add_implicit_resolver(
     "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), "-+.0123456789"
 )
@@ -60,7 +60,7 @@ def load_config(path: Path, overrides: Sequence[str] = ()) -> Config:
         _apply(raw, override)
     if isinstance(raw.get("format"), int) and raw["format"] != FORMAT:
         raise InputError(
-            f"{path} has format {raw['format']}, and this dcsparse reads {FORMAT}; upgrade dcsparse."
+            f"{path} has format {raw['format']}, not {FORMAT}; correct it, or upgrade dcsparse."
         )
     try:
         return Config.model_validate(raw)
@@ -133,5 +133,6 @@ def _explain(error: ValidationError) -> str:
 
 def _dotted(location: Sequence[int | str]) -> str:
     """The location without the names that pydantic gives to the branches of a union."""
-    keys = {key for section in (Config, *SECTIONS.values()) for key in section.model_fields}
+    sections: list[type[Section]] = [Config, *SECTIONS.values()]
+    keys = {key for section in sections for key in section.model_fields}
     return ".".join(str(part) for part in location if isinstance(part, int) or part in keys)

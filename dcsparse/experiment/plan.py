@@ -140,9 +140,20 @@ def make_cells(
         if column.lam is None and config.lam == "auto" and dataset.n_features > 100:
             recipe = replace(recipe, grid=tuple(one._replace(lam=0.001) for one in recipe.grid))
         recipe = replace(recipe, options=recipe.options | {"unit_free_cut": not is_papers})
-        identity = dataset.name, column.label, dataset.digest, dataset.X_train.shape
-        protocol = scale, config.engine, config.seed, config.folds, config.starts
-        cells.append(Cell(*identity, recipe, *protocol))
+        cells.append(
+            Cell(
+                dataset.name,
+                column.label,
+                dataset.digest,
+                dataset.X_train.shape,
+                recipe,
+                scale,
+                config.engine,
+                config.seed,
+                config.folds,
+                config.starts,
+            )
+        )
     return cells
 
 

@@ -1,4 +1,4 @@
-"""Dense symmetric algebra, straight through BLAS and LAPACK: wrappers cost more than small solves."""
+"""Symmetric systems, straight through LAPACK: SciPy's wrappers cost more than a small solve."""
 
 import numpy as np
 from scipy.linalg import lapack
@@ -28,7 +28,7 @@ class Cholesky:
         return lapack.dtrtrs(self._factor, right, lower=True)[0]
 
 
-def plus_diagonal(matrix: Vector, diagonal: Vector | float) -> Vector:
+def plus_diagonal(matrix: Vector, diagonal: np.ndarray | float) -> Vector:
     """Add in place, and return the matrix."""
     matrix.flat[:: len(matrix) + 1] += diagonal
     return matrix

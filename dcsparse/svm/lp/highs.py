@@ -8,6 +8,8 @@ columns p and q exist only with a dead zone. New costs u and v only move bounds,
 simplex method goes on from the last basis.
 """
 
+from typing import Any
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -17,7 +19,7 @@ from dcsparse.dca.surrogates import Polyhedral
 from dcsparse.errors import SolverError
 from dcsparse.svm.problem import HingeProblem
 
-OPTIONS = {
+OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
     "solver": "simplex",
     "presolve": "off",
@@ -36,7 +38,7 @@ class DualLP:
         self._problem, self._zoned = problem, zoned
         self.features: Indices = np.empty(0, dtype=np.intp)
         self._unit = 1.0
-        self._highs = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # its type stubs lack some methods
         for name, value in OPTIONS.items():
             _check(self._highs.setOptionValue(name, value))
         size = problem.n_rows
@@ -62,7 +64,7 @@ class DualLP:
         places = np.flatnonzero(unwanted).astype(np.int32)
         _check(self._highs.deleteRows(places.size, places + 1))
         if self._zoned:
-            pairs = (self._problem.n_rows + 2 * places[:, None] + np.int32([0, 1])).ravel()
+            pairs = (self._problem.n_rows + 2 * places[:, None] + _span(0, 2)).ravel()
             _check(self._highs.deleteCols(pairs.size, pairs))
         self.features = self.features[~unwanted]
 

@@ -53,7 +53,7 @@ class Memory:
     def keep(self, answer: Solution) -> None:
         prices = self._problem.prices(answer.alpha) if answer.prices is None else answer.prices
         support = np.flatnonzero(answer.weights != 0)
-        probes = support if support.size else np.abs(prices).argmax(keepdims=True)
+        probes = support if support.size else np.array([np.abs(prices).argmax()])
         probes = probes[np.arange(PROBES) * probes.size // PROBES]
         slot = int(self._used.argmin())
         self._answers[slot : slot + 1] = [answer]

@@ -52,7 +52,9 @@ def solve_newton(
         slope = gradient(alpha)
         step = -hessian.solve(inside, sigma, slope)
         rise = problem.margins(step[:-1], step[-1])
-        length = _line_search(level, costs, sigma, rise, slope @ step, curvature @ step**2)
+        length = _line_search(
+            level, costs, sigma, rise, float(slope @ step), float(curvature @ step**2)
+        )
         u, shortfall = u + length * step, shortfall - length * rise
         level = anchor + sigma * shortfall
         moved = np.clip(level, 0, costs)

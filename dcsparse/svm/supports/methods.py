@@ -47,21 +47,26 @@ def exact(problem: HingeProblem, engine: Engine, settings: Settings) -> Outcome:
 
 
 def path(problem: HingeProblem, engine: Engine, settings: Settings) -> list[Outcome]:
-    """One outcome for each limit 1, 2, …, `max_features`. Each limit's search builds on the last."""
+    """One outcome for each limit 1, 2, …, `max_features`. Each builds on those before it."""
     deadline, sizes = (
         deadline_after(settings.time_limit),
         range(1, (settings.max_features or 1) + 1),
     )
     local = LocalSearch(problem, settings.lam, engine.is_tuned, deadline)
-    status = Status.CONVERGED
+    status, iterations = Status.CONVERGED, 0
     try:
-        for patience in (1, BRIEF):  # a first quick pass gives every size a model
-            for most in sizes:
-                local.explore(local.best(most), most, patience)
+        for most in sizes:  # a first quick pass gives every size a model
+            local.explore(local.best(most), most, 1)
+        dca, start = next(_starts(problem, settings))
+        outcome = descend(problem, engine, dca, start, abandon_at=deadline)
+        iterations = outcome.iterations
+        local.explore(local.judge(outcome.weights), sizes[-1], 1)
+        for most in sizes:
+            local.explore(local.best(most), most, BRIEF)
     except OutOfTime:
         status = Status.TIME_LIMIT
     if settings.method == "search":
-        return [_outcome(problem, local.best(most), status) for most in sizes]
+        return [_outcome(problem, local.best(most), status, iterations) for most in sizes]
     outcomes = []
     for most in sizes:
         share = monotonic() + (deadline - monotonic()) / (len(sizes) - most + 1)

@@ -89,10 +89,13 @@ class Refitter:
         margins = columns @ weights - offset * self._problem.labels
         loss = self._problem.costs @ np.maximum(1 - margins, 0.0)
         value = float(loss + self._cost * np.abs(weights).sum())
-        return Refit(features, weights, offset, alpha, margins, value, min(alpha.sum(), value))
+        return Refit(
+            features, weights, offset, alpha, margins, value, min(float(alpha.sum()), value)
+        )
 
     def _passes(self, refit: Refit, columns: Vector) -> bool:
         """α is feasible for the dual, and the two values meet."""
         excess = np.abs(refit.alpha @ columns).max(initial=0.0) - self._cost
         balance = abs(refit.alpha @ self._problem.labels)
-        return max(excess, balance) <= ACCURACY / 100 and refit.value - refit.bound <= ACCURACY
+        is_feasible = bool(max(excess, balance) <= ACCURACY / 100)
+        return is_feasible and refit.value - refit.bound <= ACCURACY

@@ -33,7 +33,7 @@ def widest_fit(problem: HingeProblem, support: Indices) -> tuple[Vector, float]:
 
 
 def _middle_offset(problem: HingeProblem, weights: Vector) -> float:
-    """The loss's slope in b starts at minus the negative rows' costs, and each row's kink adds c_i."""
+    """The loss's slope in b starts at minus the negative class's cost; each kink adds c_i."""
     kinks = (problem.margins(weights, 0.0) - 1) * problem.labels
     order = np.argsort(kinks)
     slopes = np.cumsum(problem.costs[order]) - problem.costs[problem.labels < 0].sum()

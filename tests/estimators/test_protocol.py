@@ -1,0 +1,11 @@
+import pytest
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from dcsparse import SparseSVC, SparseSVCCV
+
+pytestmark = pytest.mark.filterwarnings("ignore:No feature")
+
+
+@parametrize_with_checks([SparseSVC(), SparseSVC(method="dca1"), SparseSVCCV(max_features=2, cv=2)])
+def test_scikit_learn_check(estimator, check):
+    check(estimator)
