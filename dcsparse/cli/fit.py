@@ -82,7 +82,9 @@ def fit(
         result = fit_table(data, size, advance)
     for warning in result.warnings:
         say(f"Warning: {warning}")
-    print(describe(result), flush=True)
-    if out:
-        model_file.save(result.model, out)
+    try:
+        if out:
+            model_file.save(result.model, out)
+    finally:  # neither a full disk nor a closed pipe should lose the other result
+        print(describe(result), flush=True)
     say(f"Saved the model as {out}." if out else "To save the model, add --out model.json.")

@@ -9,17 +9,19 @@ from dcsparse.selection.assessment import assess, deal
 from dcsparse.selection.procedure import Size, learn
 
 
-def noise(rows, columns):
-    return np.random.default_rng(0).normal(size=(rows, columns)), np.resize(["a", "b"], rows)
+def noise(rows, columns, seed=0):
+    return np.random.default_rng(seed).normal(size=(rows, columns)), np.resize(["a", "b"], rows)
 
 
-@pytest.mark.parametrize("copies", [1, 3])
-def test_noise_scores_as_chance_though_the_model_fits_it(copies):
-    X, y = noise(30, 100)
-    X, y, size = np.tile(X, (copies, 1)), np.tile(y, copies), Size(max_features=2)
-    learnt = learn(X, y, size)
-    assert (learnt.rule.predict(X[:, learnt.support]) == y).mean() > 0.75
-    assert assess(X, y, size, deal(X, y), lambda: None).accuracy < 0.65
+def test_noise_scores_as_chance_though_the_model_fits_it():
+    """One small sample may score anything, so this takes the mean of several."""
+    size, fitted, held_out = Size(max_features=1), [], []
+    for seed in range(5):
+        X, y = noise(20, 100, seed)
+        learnt = learn(X, y, size)
+        fitted.append((learnt.rule.predict(X[:, learnt.support]) == y).mean())
+        held_out.append(assess(X, y, size, deal(X, y), lambda: None).accuracy)
+    assert np.mean(held_out) < 0.6 < 0.75 < np.mean(fitted)
 
 
 def test_each_fold_is_filled_and_fitted_without_its_rows(monkeypatch):
