@@ -14,11 +14,12 @@ from dcsparse.errors import InputError, SolverError
 
 # Clarabel's defaults accept values that are far off when the optimum is small.
 CLARABEL = {"solver": "CLARABEL", "tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10, "tol_feas": 1e-10}
-# The simplex method ends at a vertex, where an interior point would blur the support.
-SIMPLEX = {
+# HiGHS's crossover ends at a vertex, where an interior point alone would blur the support.
+VERTEX = {
     "solver": "HIGHS",
     "highs_options": {
-        "solver": "simplex",
+        "solver": "ipm",
+        "run_crossover": "on",
         "primal_feasibility_tolerance": 1e-9,
         "dual_feasibility_tolerance": 1e-9,
     },
@@ -48,7 +49,7 @@ class ConvexProgram:
         """Minimise, with all costs divided by `magnitude`, a guess of the optimal value."""
         term, links = _express(_coefficients(surrogate), self._x)
         problem = cp.Problem(cp.Minimize((self._g + term) / magnitude), self._constraints + links)
-        options = SIMPLEX if problem.is_lp() else CLARABEL
+        options = VERTEX if problem.is_lp() else CLARABEL
         status = run_solver(problem, options)
         if status in (cp.INFEASIBLE, cp.UNBOUNDED):
             raise InputError(f"The problem is {status}; check g and the constraints.")

@@ -41,7 +41,8 @@ class Polyhedral:
         upward, size = step[moved] > 0, np.abs(step[moved])
         total = np.where(upward, self.right[moved], self.left[moved]) @ size
         if zone is not None:
-            beyond = np.maximum(size - zone.width[moved], 0)
+            beyond = size - zone.width[moved]
+            beyond[beyond <= 1e-12 * size] = 0.0  # rounding, which would swamp an optimum of 0
             total += np.where(upward, zone.right[moved], zone.left[moved]) @ beyond
         return float(total)
 

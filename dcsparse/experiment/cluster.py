@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. Tasks and data travel over the network, so no disk is shared."""
 
+import asyncio
 import logging
 from collections.abc import Iterator
 from concurrent.futures import Future
@@ -19,6 +20,7 @@ from dcsparse.svm import trainer
 
 try:
     from distributed import Client, WorkerPlugin, get_worker
+    from distributed.comm import connect
 except ImportError:
     raise InputError(
         "--scheduler needs Dask; in the checkout, run: pip install '.[cluster]'"
@@ -61,12 +63,18 @@ class _Cluster:
         return self._executor.submit(_perform_remotely, task, self._plugin, version)
 
 
+async def _greet(address: str) -> None:
+    """A client would wait for ever on a port where something else listens in silence."""
+    (await connect(address)).abort()
+
+
 @contextmanager
 def cluster_workers(datasets: list[Dataset], address: str) -> Iterator[Workers]:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
+        asyncio.run(asyncio.wait_for(_greet(address), CONNECT_SECONDS))
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
+    except Exception:  # whatever answers there may send anything
         raise InputError(
             f"No Dask scheduler answers at {address}; start `dask scheduler`, and give the "
             "address that it prints."

@@ -7,7 +7,7 @@ from dcsparse.experiment.manifest import describe_run
 from dcsparse.experiment.plan import Cell, Task
 from dcsparse.experiment.prepare import Experiment
 from dcsparse.experiment.sources import chosen_sources
-from dcsparse.experiment.store import Results, Row, SavedWork, read_results
+from dcsparse.experiment.store import COLUMNS, Results, Row, SavedWork, read_results
 from dcsparse.experiment.validation import chosen_point, summarise
 
 
@@ -60,7 +60,7 @@ class Ledger:
             records[cell.dataset]["cells"][cell.label] = self._state(cell)
             cv += [place | row for row in self._validated.get(cell, [])]
             for row in self._finished.get(cell, []):
-                runs.append(place | row)
+                runs.append(dict.fromkeys(COLUMNS["runs"].split()) | place | row)
                 traces += [
                     place | {"iteration": k, "objective": _short(value), "theta": _short(theta)}
                     for k, (value, theta) in enumerate(row.get("trace", []), start=1)

@@ -31,7 +31,7 @@ def run_figures(results: Results) -> Iterator[tuple[str, str, Figure]]:
         ),
         (
             "objective",
-            "f + λΣr(x) along the first start's run, over its last value.",
+            "f + λΣr(x) along the first start's run, over its first value.",
             fixed,
             _objective,
         ),
@@ -87,8 +87,8 @@ def _accuracy(axes: Axes, rows: list[Row], style: dict[str, Any]) -> None:
 
 def _objective(axes: Axes, rows: list[Row], style: dict[str, Any]) -> None:
     values = _values(rows, "objective")
-    axes.plot(_values(rows, "iteration"), values / (values[-1] or 1), markevery=[0, -1], **style)
-    axes.set(xscale="log", yscale="log", xlabel="iteration")
+    axes.plot(_values(rows, "iteration"), values / (values[0] or 1), markevery=[0, -1], **style)
+    axes.set(xscale="log", xlabel="iteration")
 
 
 def _theta(axes: Axes, rows: list[Row], style: dict[str, Any]) -> None:

@@ -71,7 +71,7 @@ def solve_interior(lp: BoxedLP, unit: float, tolerance: float) -> tuple[Vector, 
     for _ in range(MOST_STEPS):
         v = np.where(room[0] < room[1], lp.lower + room[0], lp.upper - room[1])
         primal, dual = lp.times(v), lp.cost + lp.transposed_times(u) - force[0] + force[1]
-        size = v[:rows].sum()
+        size = max(v[:rows].sum(), 1e-3 * unit)  # the optimum may be 0
         error = max(
             np.vdot(room, force) / size, np.abs(primal).max() / size, np.abs(dual[:rows]).max()
         )

@@ -13,7 +13,7 @@ from dcsparse.arrays import Mask, Vector
 from dcsparse.dca.loop import keep_to
 from dcsparse.dca.surrogates import Polyhedral
 from dcsparse.errors import SolverError
-from dcsparse.svm.certificate import ROUNDING, Solution
+from dcsparse.svm.certificate import NEGLIGIBLE, ROUNDING, Solution
 from dcsparse.svm.lp.interior import boxed_lp, solve_interior
 from dcsparse.svm.lp.vertex import to_vertex
 from dcsparse.svm.problem import HingeProblem, dense
@@ -36,7 +36,7 @@ def sift(
         prices = problem.prices(near.alpha) if near.prices is None else near.prices
         margins = problem.margins(near.weights, near.offset)
         slopes = np.where(prices > 0, surrogate.right, surrogate.left)
-        demand = np.abs(prices) / (slopes + ROUNDING * near.alpha.sum())
+        demand = np.abs(prices) / (slopes + ROUNDING * near.alpha.sum() + NEGLIGIBLE)
         unmet = np.count_nonzero(~rows & (margins < 1)) + np.count_nonzero(~features & (demand > 1))
         if turn and not unmet and tolerance == TIGHT:
             return to_vertex(problem, surrogate, near)
@@ -77,7 +77,7 @@ def _solve(
     kept = np.flatnonzero(features)
     A = np.column_stack([dense(problem.Z[:, kept][rows]), -problem.labels[rows]])
     lp = boxed_lp(A, problem.costs[rows], needed[rows], surrogate.restricted(kept))
-    unit = near.alpha.sum() / rows.sum() or problem.costs.mean()
+    unit = (total if (total := near.alpha.sum()) > 1e-15 else 1.0) / rows.sum()
     u, inside = solve_interior(lp, unit, tolerance)
     weights, alpha = centre.copy(), np.zeros(problem.n_rows)
     weights[kept] += u[:-1]
