@@ -33,6 +33,12 @@ class Solution:
     offset: float
     alpha: Vector
     prices: Vector | None = None  # Zᵀα, where the solver has it at hand
+    margins: Vector | None = None  # Zw − yb, likewise
+
+    def shortfall(self, problem: HingeProblem) -> Vector:
+        """How far each row falls short of a margin of 1."""
+        known = self.margins
+        return 1 - (problem.margins(self.weights, self.offset) if known is None else known)
 
 
 class Solver(Protocol[S_contra]):
@@ -43,7 +49,7 @@ class Solver(Protocol[S_contra]):
 def relative_gap(problem: HingeProblem, surrogate: Surrogate, solution: Solution) -> float:
     """|primal − dual| / primal, or ∞ if α is infeasible."""
     alpha = solution.alpha
-    shortfall = 1 - problem.margins(solution.weights, solution.offset)
+    shortfall = solution.shortfall(problem)
     # Without this allowance, the rounding of the margins would outweigh a tiny objective.
     primal = problem.costs @ np.where(shortfall > ROUNDING, shortfall, 0.0)
     primal += surrogate(solution.weights)

@@ -99,16 +99,16 @@ class Subproblems:
         solution = self._solve(surrogate.rescaled(self.unit, 1 / (1 - lam)))
         unmoved = self._solved > 0 and solution.weights is self.last.weights
         self.last, self._solved = solution, self._solved + 1
-        return at if unmoved else self.point(solution.weights, solution.offset)
+        return at if unmoved else self.point(solution)
 
     def _solve(self, surrogate: Surrogate) -> Solution:
         return self._engine.solve(surrogate, self._solved, self._deadline)
 
-    def point(self, weights: Vector, offset: float) -> Point:
+    def point(self, solution: Solution) -> Point:
         """The paper's (x, b, ξ, ζ). A merged row counts in the norms as all that it stands for."""
-        problem = self._problem
-        x = weights / self.unit
-        slack = np.maximum(0.0, 1 - problem.margins(weights, offset))
+        problem, offset = self._problem, solution.offset
+        x = solution.weights / self.unit
+        slack = np.maximum(0.0, solution.shortfall(problem))
         loss = (1 - self._settings.lam) * float(problem.costs @ slack)
         b = offset if self._scale else offset + problem.centre @ x
         slack *= np.sqrt(problem.counts)
@@ -130,12 +130,12 @@ class Subproblems:
                 least_loss = self._problem.loss(free.weights, free.offset)
             if loss <= (least_loss or 0.0) + 1e-9:
                 break
-        return self.point(self.last.weights, self.last.offset)
+        return self.point(self.last)
 
     def loss_slopes(self, point: Point, j: int) -> float:
         """The left plus the right derivative of f in x_j at the last iterate, with b held."""
         problem = self._problem
-        shortfall = 1 - problem.margins(self.last.weights, self.last.offset)
+        shortfall = self.last.shortfall(problem)
         sloping_sides = 1.0 * (shortfall > ON_MARGIN) + (shortfall >= -ON_MARGIN)
         column = problem.columns(np.array([j]))[:, 0]
         if not self._scale:

@@ -16,7 +16,7 @@ from dcsparse.svm.certificate import Solution
 from dcsparse.svm.problem import HingeProblem
 from dcsparse.svm.qp.newton import solve_newton
 
-BLOCK = 40_000  # entries of Z to scale at a time, so that they stay in the cache
+BLOCK = 80_000  # entries of Z to scale at a time, so that they stay in the cache
 
 
 def suits_kernel(problem: HingeProblem) -> bool:
@@ -36,12 +36,14 @@ def solve_by_kernel(problem: HingeProblem, h: Vector, start: Solution | None) ->
     small = replace(problem, Z=np.hstack([problem.Z[:, soft], root / size]))
     small_h = np.append(h[soft], np.full(root.shape[1], size**-2))
     if start is not None:
-        start = replace(start, weights=np.append(start.weights[soft], size * (start.alpha @ root)))
+        guess = np.append(start.weights[soft], size * (start.alpha @ root))
+        start = Solution(guess, start.offset, start.alpha)
     answer = solve_newton(small, small_h, start, keep_weights=False)
     prices = problem.prices(answer.alpha)
     weights = prices * compliance
     weights[soft] = answer.weights[: soft.size]
-    return Solution(weights, answer.offset, answer.alpha, prices)
+    margins = problem.margins(weights, answer.offset)
+    return Solution(weights, answer.offset, answer.alpha, prices, margins)
 
 
 def _kernel(Z: Vector, factors: Vector) -> Vector:
