@@ -7,6 +7,9 @@ from dcsparse.experiment.loading import find_config, load_config
 from dcsparse.experiment.plan import make_recipes
 from tests.support import command, rows_of, write_config
 
+MANY = list(range(2, 1002))
+HUGE = {"label": "x", "method": "dca1", "lam": [k / 2000 for k in MANY], "theta": MANY, "a": MANY}
+
 
 @pytest.mark.parametrize(
     ("override", "message"),
@@ -32,10 +35,7 @@ from tests.support import command, rows_of, write_config
         ("format=2", "upgrade"),
         ("folds", "KEY=VALUE"),
         ("columns.9.theta=1", "names nothing"),
-        (
-            f"columns.0={{label: x, method: dca1, penalty: scad, lam: {[k / 2000 for k in range(1, 1001)]}, theta: {list(range(1, 1001))}, a: {list(range(2, 1002))}}}",
-            "1,000,000,000 points",
-        ),
+        (f"columns.0={HUGE}", "1,000,000,000 points"),
     ],
     ids=lambda text: text[:20],
 )

@@ -21,7 +21,7 @@ def awkward_set(seed):
     quirks = {quirk for quirk in QUIRKS if rng.random() < 0.45}
     X = rng.normal(size=(rows, features))
     if "binary" in quirks:
-        X = (X > rng.choice([0.0, 1.7])).astype(float)
+        X = (rng.choice([0.0, 1.7]) < X).astype(float)
     score = X[:, :3] @ [1.0, -2.0, 0.5]
     if "separable" not in quirks:
         score = score + rng.normal(size=rows)
