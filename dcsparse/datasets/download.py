@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from dcsparse.errors import DataUnavailableError
+from dcsparse.storage import write_atomically
 
 TIMEOUT = (4.0, 20.0)  # seconds to connect, and seconds of silence
 PAUSES = (0.5, 2.0)  # seconds before each further attempt
@@ -97,7 +98,7 @@ def _download(remote: Remote, folder: Path) -> None:
                 for member in remote.members:
                     (stage / member).write_bytes(archive.read(inside[member]))
         for member in remote.members or [remote.name]:
-            (stage / member).replace(folder / member)
+            write_atomically(folder / member, (stage / member).read_bytes())
 
 
 class _Bar:

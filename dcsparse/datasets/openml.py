@@ -5,6 +5,7 @@ import os
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,14 @@ def _download(number: int) -> bytes:
 
     # openml's requests have no timeout, and its Parquet files come from a second server.
     timed = partialmethod(requests.Session.request, timeout=TIMEOUT)
+    factorize = pd.factorize
+
+    def factorize_lists_too(values: Any, *rest: Any, **options: Any) -> Any:
+        """For sparse files openml passes a list, which pandas 3 refuses."""
+        return factorize(np.array(values) if isinstance(values, list) else values, *rest, **options)
+
     with (
+        patch.object(pd, "factorize", factorize_lists_too),
         TemporaryDirectory() as cache,
         patch.dict(os.environ, OPENML_SKIP_PARQUET="true", OPENML_CACHE_DIR=cache),
         patch.object(requests.Session, "request", timed),

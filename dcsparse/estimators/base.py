@@ -18,7 +18,9 @@ from dcsparse.dca.loop import Status
 from dcsparse.errors import InputError, require_choice
 from dcsparse.estimators.sample import Sample
 from dcsparse.penalties import make_penalty
+from dcsparse.svm.conditioning import SwampedColumnWarning, swamped_columns
 from dcsparse.svm.descent import random_start
+from dcsparse.svm.problem import HingeProblem
 from dcsparse.svm.settings import Settings
 from dcsparse.svm.trainer import Model, Trainer
 
@@ -113,7 +115,12 @@ class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
         self.n_iter_ = max(model.outcome.iterations for model in models)
         self.status_ = str(min(statuses, key=WORST_FIRST.index))
 
-    def _warn_if_capped(self) -> None:
+    def _warn_of_doubts(self, problem: HingeProblem) -> None:
+        if (swamped := swamped_columns(problem)).size:
+            warnings.warn(SwampedColumnWarning(int(swamped[0])), stacklevel=3)
+        elif self.method == "exact" and self.status_ == Status.CONVERGED:
+            message = "Some columns are too nearly dependent for a proof; drop the redundant ones."
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
         if self.status_ == Status.ITERATION_CAP:
             message = f"The fit stopped at its iteration cap; raise max_iter from {self.max_iter}."
             warnings.warn(message, ConvergenceWarning, stacklevel=3)

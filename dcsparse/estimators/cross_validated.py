@@ -105,7 +105,7 @@ class SparseSVCCV(SparseLinearClassifier):
             supports
         )
         self._adopt(sample.classes, self._fit_all(sample, [candidates[best]])[-1])
-        self._warn_if_capped()
+        self._warn_of_doubts(next(sample.problems()))
         if not self.coef_.any():
             remedy = "try smaller lams" if self.lam_ else "no column lowers the loss"
             warnings.warn(f"No feature was selected; {remedy}.", stacklevel=2)

@@ -97,7 +97,7 @@ class SparseSVC(SparseLinearClassifier):
         settings, sample = self._own_settings(), self._sample(X, y, sample_weight)
         trainers = self._trainers(sample)
         self._adopt(sample.classes, [self._fit_one(trainer, settings) for trainer in trainers])
-        self._warn_if_capped()
+        self._warn_of_doubts(trainers[0].problem)
         if not self.coef_.any():
             warnings.warn(
                 f"No feature was selected; {self._remedy(trainers, settings)}", stacklevel=2

@@ -38,8 +38,7 @@ def launch(
             ):
                 publish()
                 run_cells(experiment.cells, ledger, workers, advance, publish)
-        else:
-            publish()
+        publish()
         failed = [f"{c.dataset}, {c.label}: {cause}" for c, cause in ledger.failures.items()]
         return ledger.results(), failed
 

@@ -65,11 +65,12 @@ class _Processes:
         self._pool = self._new_pool()
 
     def submit(self, task: Task) -> Future[list[Row]]:
-        try:
-            return self._pool.submit(_perform_held, task)
-        except BrokenExecutor:
-            self._pool = self._new_pool()
-            return self._pool.submit(_perform_held, task)
+        with _interrupts_held():
+            try:
+                return self._pool.submit(_perform_held, task)
+            except BrokenExecutor:
+                self._pool = self._new_pool()
+                return self._pool.submit(_perform_held, task)
 
     def stop(self) -> None:
         for worker in set(multiprocessing.active_children()) - self._others:
@@ -79,6 +80,17 @@ class _Processes:
     def _new_pool(self) -> ProcessPoolExecutor:
         context = multiprocessing.get_context("spawn")
         return ProcessPoolExecutor(self.capacity, context, _start_worker, (self._datasets,))
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A worker started meanwhile inherits this, so Ctrl-C cannot break into its imports."""
+    mask = getattr(signal, "pthread_sigmask", lambda how, signals: ())  # Windows has none
+    before = mask(getattr(signal, "SIG_BLOCK", 0), {signal.SIGINT})
+    try:
+        yield
+    finally:
+        mask(getattr(signal, "SIG_SETMASK", 0), before)
 
 
 def _start_worker(datasets: list[Dataset]) -> None:

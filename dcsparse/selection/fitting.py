@@ -11,6 +11,7 @@ from dcsparse.datasets.files import Labelled
 from dcsparse.selection.assessment import FOLDS, Assessment, assess, deal
 from dcsparse.selection.model import Model
 from dcsparse.selection.procedure import Size, learn
+from dcsparse.svm.conditioning import SwampedColumnWarning
 
 STEPS = FOLDS + 1
 
@@ -40,5 +41,12 @@ def fit_table(data: Labelled, size: Size, advance: Callable[[], None] = lambda: 
         dict(Counter(np.sort(data.y).tolist())),
         data.X.shape[1],
         assess(data.X, data.y, size, deal(data.X, data.y), advance),
-        learnt.warnings,
+        tuple(dict.fromkeys(_worded(one, data.feature_names) for one in learnt.warnings)),
     )
+
+
+def _worded(warning: Warning | str, names: tuple[str, ...]) -> str:
+    """The estimator knows a column by its index, and the user by its name."""
+    if isinstance(warning, SwampedColumnWarning):
+        return str(SwampedColumnWarning(names[warning.args[0]]))
+    return str(warning)

@@ -35,7 +35,7 @@ class Learnt:
 
     support: Indices
     rule: Rule
-    warnings: tuple[str, ...]
+    warnings: tuple[Warning | str, ...]
 
 
 def learn(X: Matrix, y: np.ndarray, size: Size) -> Learnt:
@@ -53,4 +53,4 @@ def learn(X: Matrix, y: np.ndarray, size: Size) -> Learnt:
     support = np.flatnonzero(estimator.get_support())
     classes = tuple(map(str, estimator.classes_))
     rule = Rule(classes, estimator.coef_[:, support], estimator.intercept_, fill[support])
-    return Learnt(support, rule, tuple(dict.fromkeys(str(one.message) for one in caught)))
+    return Learnt(support, rule, tuple(one.message for one in caught))

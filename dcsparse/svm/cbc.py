@@ -17,7 +17,8 @@ from dcsparse.dca.loop import Status
 from dcsparse.errors import SolverError
 
 _RUNNING: set[subprocess.Popen[bytes]] = set()
-_BOUND = re.compile(r"(?:Lower bound:|best possible|Continuous objective value is)\s+([-+.\de]+)")
+# The summary's "Lower bound" is rounded to three decimals, and so may claim too much.
+_BOUND = re.compile(r"(?:best possible|Continuous objective value is)\s+([-+.\de]+)")
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def relative_gap(problem: HingeProblem, surrogate: Surrogate, solution: Solution
     alpha = solution.alpha
     shortfall = solution.shortfall(problem)
     # Without this allowance, the rounding of the margins would outweigh a tiny objective.
-    primal = problem.costs @ np.where(shortfall > ROUNDING, shortfall, 0.0)
+    primal = problem.costs @ np.where(shortfall <= ROUNDING, 0.0, shortfall)
     primal += surrogate(solution.weights)
     if primal <= NEGLIGIBLE:
         return 0.0

@@ -18,7 +18,7 @@ from dcsparse.arrays import Indices
 from dcsparse.dca.loop import Status, deadline_after
 from dcsparse.svm.cbc import run_cbc
 from dcsparse.svm.problem import HingeProblem
-from dcsparse.svm.settings import Outcome, Settings
+from dcsparse.svm.settings import LARGEST_BOX, Outcome, Settings
 from dcsparse.svm.supports.widest import widest_fit
 
 RAISES = 3  # how often M may grow tenfold
@@ -39,8 +39,8 @@ def solve_milp(problem: HingeProblem, settings: Settings) -> Outcome:
         if best is not None and objective(best) < objective(outcome) - 1e-9:
             outcome = replace(outcome, weights=best.weights, offset=best.offset)
         best = outcome
-        inside = np.abs(best.weights).max() < big_m * (1 - 1e-6)
-        if inside or best.status != Status.OPTIMAL_IN_BOX or monotonic() >= deadline:
+        may_grow = np.abs(best.weights).max() >= big_m * (1 - 1e-6) and 10 * big_m < LARGEST_BOX
+        if not may_grow or best.status != Status.OPTIMAL_IN_BOX or monotonic() >= deadline:
             break
     return best or outcome
 

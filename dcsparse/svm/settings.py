@@ -11,6 +11,7 @@ from dcsparse.penalties import CappedL1, Penalty, name_of, require_between
 
 SUPPORT_METHODS = ("search", "exact")
 METHODS = (*SCHEMES, "theta_update", "milp", *SUPPORT_METHODS)
+LARGEST_BOX = 2e5  # beyond this M, CBC's tolerances let it call a wrong support optimal
 ENGINES = ("auto", "cvxpy")
 
 
@@ -49,8 +50,9 @@ class Settings:
         require_choice("method", self.method, METHODS)
         if self.max_features is None or self.lam != 0:
             require_between("lam", self.lam, 0, 1)
-        for name in ("tolerance", "smoothing", "theta_step", "threshold", "big_m"):
+        for name in ("tolerance", "smoothing", "theta_step", "threshold"):
             require_between(name, getattr(self, name), 0)
+        require_between("big_m", self.big_m, 0, LARGEST_BOX)
         require_count("max_iter", self.max_iter)
         if self.time_limit is not None:
             require_between("time_limit", self.time_limit, 0)

@@ -171,3 +171,11 @@ def test_bad_parameters(options, message):
 def test_heavy_libraries_are_imported_only_when_used(code, heavy):
     check = f"import sys; {code}; print(sorted(set({heavy.split()}) & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True) == "[]\n"
+
+
+@pytest.mark.parametrize("padding", [0, 200])
+def test_a_huge_code_in_a_column_gets_a_warning(padding):
+    rows = np.column_stack([X * (np.arange(80) > 0)[:, None], np.zeros((80, padding))])
+    rows[5, 1] = 999_999_999_999
+    with pytest.warns(UserWarning, match="In column 1, a few huge values"):
+        SparseSVC(0.1).fit(rows, y)

@@ -182,3 +182,8 @@ def test_the_choice_among_grid_points(first, second, winner):
     fold = [{"powc": powc, "sf": sf, "status": "converged"} for powc, sf in (first, second)]
     grid = [GridPoint(0.1, theta, None) for theta in (1, 5)]
     assert chosen_point(summarise(grid, [fold])).theta == winner
+
+
+def test_two_columns_of_one_recipe_are_both_stored(run, tmp_path):
+    run("--set", "columns.1.method=dca1", "--dataset", "one")
+    assert [row["column"] for row in rows_of(tmp_path / "out")] == ["DCA1"] * 2 + ["Updating"] * 2

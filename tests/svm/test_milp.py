@@ -41,13 +41,13 @@ def test_the_box_grows_while_a_weight_touches_it():
 )
 def test_a_stopped_run_is_never_called_optimal(verdict, status, size, monkeypatch):
     def stopped(command, log, seconds):
-        log.write_text("Result - Stopped on time limit\nLower bound:     0.125\n")
+        log.write_text("Cbc0005I Partial search (best possible 0.1247)\nLower bound:  0.125\n")
         command[-1].write_text(f"{verdict}\n      1 X0000001   1   0\n")  # u0, which sorts after b
         return True
 
     monkeypatch.setattr(cbc, "_run", stopped)
     outcome = solve_in_box(hinge_problem(*plain_set(0, features=3)), 0.03, 10.0, inf)
-    assert (outcome.status, outcome.box_bound) == (status, 0.125)
+    assert (outcome.status, outcome.box_bound) == (status, 0.1247)
     assert (outcome.weights != 0).sum() == size
 
 

@@ -143,8 +143,9 @@ def test_the_check_refuses_a_slightly_wrong_answer(surrogate):
     for wrong in (
         Solution(right.weights * 1.01, right.offset, right.alpha),
         Solution(right.weights, right.offset, right.alpha * 1.01),
+        Solution(0 * right.weights, np.nan, np.nan * right.alpha),
     ):
-        assert relative_gap(problem, surrogate, wrong) > GAP
+        assert not relative_gap(problem, surrogate, wrong) <= GAP
 
 
 def test_cvxpy_answers_when_the_tuned_solver_fails(monkeypatch):

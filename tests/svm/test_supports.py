@@ -101,3 +101,14 @@ def test_among_separating_hyperplanes_the_widest_is_chosen():
     weights, offset = widest_fit(hinge_problem(X, y), np.arange(3))
     hard = SVC(kernel="linear", C=1e9, tol=1e-9).fit(X, y)
     np.testing.assert_allclose([*weights, -offset], [*hard.coef_[0], *hard.intercept_], atol=1e-3)
+
+
+@pytest.mark.parametrize("fault", ["outlier", "near copy"])
+def test_no_proof_is_claimed_beyond_double_precision(fault):
+    X, y = plain_set(0, rows=60, features=4, noise=0.3)
+    if fault == "outlier":
+        X[5, 0] = 1e10 * y[5]
+    else:
+        X[:, 0] = X[:, 2] + 1e-10 * X[:, 0]
+    model = fit(X, y, "exact", 0.1)
+    assert (model.status, model.lower_bound) == ("converged", 0.1)

@@ -11,6 +11,7 @@ import numpy as np
 from dcsparse.arrays import Vector
 from dcsparse.dca.loop import OutOfTime, Status, deadline_after
 from dcsparse.penalties import CappedL1, Log
+from dcsparse.svm.conditioning import admits_proof
 from dcsparse.svm.descent import descend, random_start
 from dcsparse.svm.engine import Engine
 from dcsparse.svm.problem import HingeProblem
@@ -121,6 +122,8 @@ def _proven(
     problem: HingeProblem, engine: Engine, settings: Settings, incumbent: Support, deadline: float
 ) -> Outcome:
     most = settings.max_features or inf
+    if not admits_proof(problem):
+        return _outcome(problem, incumbent, Status.CONVERGED)
     tree = BranchAndBound(problem, settings.lam, most, engine.is_tuned, deadline)
     status, bound = tree.run(incumbent)
     return replace(_outcome(problem, tree.best, status), lower_bound=bound)
