@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from joblib import Parallel, delayed
 from scipy import sparse
 
 from dcsparse.arrays import Indices, Matrix
@@ -56,7 +57,7 @@ def deal(X: Matrix, y: np.ndarray) -> Indices:
 
 
 def assess(
-    X: Matrix, y: np.ndarray, size: Size, folds: Indices, advance: Callable[[], None]
+    X: Matrix, y: np.ndarray, size: Size, folds: Indices, advance: Callable[[], None], jobs: int = 1
 ) -> Assessment | None:
     """None if fewer than two classes have a row to spare."""
     scored = folds >= 0
@@ -64,9 +65,10 @@ def assess(
         return None
     right, selections = np.zeros(len(y), bool), np.zeros(X.shape[1], np.intp)
     numbers = np.unique(folds[scored])
-    for fold in numbers:
-        held, rest = np.flatnonzero(folds == fold), np.flatnonzero(folds != fold)
-        learnt = learn(X[rest], y[rest], size)
+    rests = (np.flatnonzero(folds != fold) for fold in numbers)
+    fits = Parallel(jobs, return_as="generator")(delayed(learn)(X[r], y[r], size) for r in rests)
+    for learnt, fold in zip(fits, numbers, strict=True):
+        held = np.flatnonzero(folds == fold)
         right[held] = learnt.rule.predict(X[held][:, learnt.support]) == y[held]
         selections[learnt.support] += 1
         advance()

@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from time import monotonic
 
 import numpy as np
+from joblib import cpu_count
 
 from dcsparse.arrays import Indices
 from dcsparse.datasets.files import Labelled
@@ -14,6 +16,7 @@ from dcsparse.selection.procedure import Size, learn
 from dcsparse.svm.conditioning import SwampedColumnWarning
 
 STEPS = FOLDS + 1
+MOST_COPIED = 10_000_000  # values; each worker needs several copies of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,10 @@ class Fit:
 
 def fit_table(data: Labelled, size: Size, advance: Callable[[], None] = lambda: None) -> Fit:
     """Calls `advance` up to STEPS times."""
+    began = monotonic()
     learnt = learn(data.X, data.y, size)
+    is_worth_workers = monotonic() - began > 3 and data.X.size < MOST_COPIED
+    jobs = min(FOLDS, cpu_count()) if is_worth_workers else 1
     advance()
     schema = replace(data.schema, features=tuple(data.schema.features[j] for j in learnt.support))
     return Fit(
@@ -40,7 +46,7 @@ def fit_table(data: Labelled, size: Size, advance: Callable[[], None] = lambda: 
         learnt.support,
         dict(Counter(np.sort(data.y).tolist())),
         data.X.shape[1],
-        assess(data.X, data.y, size, deal(data.X, data.y), advance),
+        assess(data.X, data.y, size, deal(data.X, data.y), advance, jobs),
         tuple(dict.fromkeys(_worded(one, data.feature_names) for one in learnt.warnings)),
     )
 

@@ -10,7 +10,7 @@ from dcsparse.arrays import Indices
 from dcsparse.svm.problem import HingeProblem, dense
 
 ROUNDING, TOO_FINE = 1e-14, 1e-9  # in standardised units
-MOST_COMPARED = 1000
+MOST_WORK = 1e9  # for the singular values; a larger problem gets no deep proof anyway
 
 
 class SwampedColumnWarning(UserWarning):
@@ -42,7 +42,7 @@ def admits_proof(problem: HingeProblem) -> bool:
     """No column is swamped, and none follows from the others nearly but not quite."""
     if swamped_columns(problem).size:
         return False
-    if problem.n_features > MOST_COMPARED:
+    if problem.n_rows * problem.n_features**2 > MOST_WORK:
         return True
     sizes = np.linalg.svd(np.column_stack([dense(problem.Z), problem.labels]), compute_uv=False)
     return not ((sizes > 10 * ROUNDING * sizes[0]) & (sizes < TOO_FINE * sizes[0])).any()
