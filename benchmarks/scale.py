@@ -13,6 +13,8 @@ from threadpoolctl import threadpool_limits
 from benchmarks.common import datasets, heading, row, timed
 from dcsparse.arrays import Matrix, Vector
 from dcsparse.datasets.named import data_folder
+from dcsparse.experiment.loading import find_config, load_config
+from dcsparse.experiment.plan import make_recipes
 from dcsparse.penalties import make_penalty
 from dcsparse.svm.descent import random_start
 from dcsparse.svm.problem import hinge_problem
@@ -81,6 +83,23 @@ def measure(name: str, method: str, lam: float, theta: float, limit: float) -> l
     ]
 
 
+def estimate(count: int) -> None:
+    """Experiment 2 at Gisette's size, from a seeded sample of its fits, each from a cold solver."""
+    path = find_config("exp2")
+    config = load_config(path)
+    recipes = make_recipes(config, path.parent).values()
+    fits = [recipe.settings(point) for recipe in recipes for point in recipe.grid]
+    problem, times = hinge_problem(*stand_in()), []
+    heading("Sampled fits of Experiment 2", "penalty", "λ", "CPU s", "iterations", "features")
+    for settings in (fits[k] for k in np.random.default_rng(0).choice(len(fits), count)):
+        with threadpool_limits(1):
+            start = random_start(problem.n_features, 0)
+            model, seconds = timed(Trainer(problem, False).fit, settings, start)
+        row(settings.penalty, settings.lam, seconds, model.outcome.iterations, model.support.size)
+        times.append(seconds)
+    print(f"About {np.mean(times) * len(fits) * config.folds / 3600:.0f} core-hours in all.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--problem", choices=PROBLEMS, action="append")
@@ -88,7 +107,11 @@ def main() -> None:
     parser.add_argument("--lam", type=float, default=0.001)
     parser.add_argument("--theta", type=float, default=0.1)
     parser.add_argument("--time-limit", type=float, default=3600.0)
+    parser.add_argument("--estimate", type=int, metavar="FITS", help="sample Experiment 2 instead")
     chosen = parser.parse_args()
+    if chosen.estimate:
+        estimate(chosen.estimate)
+        return
     columns = "problem", "method", "CPU s", "peak MB", "iterations", "status", "features", "f + λΣr"
     heading(f"λ = {chosen.lam}, θ = {chosen.theta}", *columns)
     for name in chosen.problem or [

@@ -127,7 +127,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", choices=parts, action="append")
     parser.add_argument("--dataset", choices=LARGE, action="append")
-    parser.add_argument("--samples", type=int, default=2, help="baseline solves for each column")
+    parser.add_argument("--samples", type=int, default=1, help="baseline solves for each column")
     arguments = parser.parse_args()
     if sets := list(datasets(arguments.dataset or LARGE)):
         with threadpool_limits(1):

@@ -20,7 +20,7 @@ from dcsparse.svm.lp.simplex import WorkingSetSimplex
 from dcsparse.svm.lp.solver import LinearSolver
 from dcsparse.svm.plain import PlainSolver
 from dcsparse.svm.problem import hinge_problem
-from dcsparse.svm.qp import hessian
+from dcsparse.svm.qp import hessian, rows
 from dcsparse.svm.qp.kernel import solve_by_kernel
 from dcsparse.svm.qp.newton import solve_newton
 from dcsparse.svm.qp.solver import QuadraticSolver
@@ -124,6 +124,14 @@ def test_the_kernel_and_the_corrections_change_no_answer(seed, monkeypatch):
         np.testing.assert_allclose(
             solution.weights, solve_newton(problem, h, None).weights, atol=1e-6
         )
+
+
+def test_a_working_set_of_rows_changes_no_answer(monkeypatch):
+    monkeypatch.setattr(rows, "BATCH", 10)
+    problem, start = hinge_problem(*plain_set(0, rows=120, features=40, noise=0.3)), None
+    for h in 10.0 ** np.random.default_rng(0).uniform(-4, 0, (3, 40)):
+        start = rows.solve_on_row_set(problem, h, start)
+        np.testing.assert_allclose(start.weights, solve_newton(problem, h, None).weights, atol=1e-6)
 
 
 def test_an_old_answer_is_recalled_only_where_it_is_optimal():

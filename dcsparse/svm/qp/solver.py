@@ -12,6 +12,7 @@ from dcsparse.svm.certificate import GAP, Solution, relative_gap
 from dcsparse.svm.problem import HingeProblem
 from dcsparse.svm.qp.kernel import solve_by_kernel, suits_kernel
 from dcsparse.svm.qp.newton import solve_newton
+from dcsparse.svm.qp.rows import solve_on_row_set, suits_row_set
 
 
 class QuadraticSolver:
@@ -34,8 +35,9 @@ class QuadraticSolver:
         if suits_kernel(self._problem):
             with suppress(SolverError):
                 yield (start := solve_by_kernel(self._problem, h, start))
+        newton = solve_on_row_set if suits_row_set(self._problem) else solve_newton
         with suppress(SolverError):
-            yield (start := solve_newton(self._problem, h, start))
-            yield solve_newton(self._problem, h, start)
+            yield (start := newton(self._problem, h, start))
+            yield newton(self._problem, h, start)
         with suppress(SolverError):
-            yield solve_newton(self._problem, h, None)
+            yield newton(self._problem, h, None)
