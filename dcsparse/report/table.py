@@ -144,7 +144,7 @@ def _reason(fits: list[Row], record: dict[str, Any], label: str) -> str:
     if fits:
         return "no model in time"
     state = record["cells"].get(label, "not run")
-    return "unfinished" if state == "pending" else str(state.partition(":")[0])
+    return str({"pending": "unfinished", "done": "rows lost"}.get(state, state.partition(":")[0]))
 
 
 def _with_best(entries: list[Entry], metric: Metric) -> tuple[Entry, ...]:
