@@ -17,12 +17,13 @@ class LinearSolver:
     """An earlier answer; else the hot simplex method; else a cold one; else an interior point.
 
     The first LP of a fit resembles the first LP of the fit before, and not its last. So first LPs
-    and later LPs each have their own lane, with a simplex solver that keeps its basis.
+    and later LPs each have their own lane, with a simplex solver that keeps its basis. DCA4's
+    early LPs differ most from one another, and get a lane each.
     """
 
     def __init__(self, problem: HingeProblem) -> None:
         self._problem = problem
-        self._lanes: dict[tuple[bool, bool], WorkingSetSimplex] = {}
+        self._lanes: dict[tuple[int, bool], WorkingSetSimplex] = {}
         self._memory = Memory(problem)
         self._large: Solution | None = None  # the last answer, if its basis was large
 
@@ -30,7 +31,8 @@ class LinearSolver:
         plain = surrogate.zone is None
         if plain and (known := self._memory.recall(surrogate)):
             return known
-        for solution in self._attempts(surrogate, (iteration == 0, plain), deadline):
+        lane = min(iteration, 1 if plain else 4), plain
+        for solution in self._attempts(surrogate, lane, deadline):
             if relative_gap(self._problem, surrogate, solution) <= GAP:
                 if plain:
                     self._memory.keep(solution)
@@ -38,7 +40,7 @@ class LinearSolver:
         raise SolverError("No tuned solver's answer to an LP passed the check.")
 
     def _attempts(
-        self, surrogate: Polyhedral, lane: tuple[bool, bool], deadline: float
+        self, surrogate: Polyhedral, lane: tuple[int, bool], deadline: float
     ) -> Iterator[Solution]:
         near = self._large
         for _ in range(2 if near is None else 0):

@@ -72,9 +72,11 @@ class BranchAndBound:
 
     def _children(self, node: Node) -> list[Node]:
         children, rest, loss, size = [], node.undecided, node.loss, len(node.chosen) + 1
+        is_known = bool(node.chosen)  # the parent solved the LP for this very F ∪ U
         while rest.size:
-            if size + rest.size <= min(self._problem.n_rows * 0.7, MOST_FREE):
+            if not is_known and size + rest.size <= min(self._problem.n_rows * 0.7, MOST_FREE):
                 rest, loss = self._relaxed(node.chosen, rest)
+            is_known = False
             if not self._may_improve(self._cost(loss, size)):
                 break
             chosen, rest = tuple(sorted((*node.chosen, int(rest[0])))), rest[1:]
