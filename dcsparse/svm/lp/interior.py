@@ -62,12 +62,9 @@ def boxed_lp(A: Vector, costs: Vector, needed: Vector, surrogate: Polyhedral) ->
 
 def solve_interior(lp: BoxedLP, unit: float, tolerance: float) -> tuple[Vector, Vector]:
     """u and α, once the relative gap and the residuals are small. `unit` is a guess of α's size."""
-    rows, span = len(lp.A), lp.upper - lp.lower
-    # Row 0 of `room` is v's distance from its lower bound, and row 1 from its upper one.
-    above = np.clip(-lp.lower, np.minimum(unit, span / 2), span - np.minimum(unit, span / 2))
-    room = np.array([above, span - above])
-    force, u = unit / np.maximum(room, 1e-3 * unit), np.zeros(lp.A.shape[1])
-    best = (np.inf, u, above[:rows])
+    rows, u = len(lp.A), np.zeros(lp.A.shape[1])
+    room, force = _start(lp, unit)
+    best = (np.inf, u, room[0, :rows])
     for _ in range(MOST_STEPS):
         v = np.where(room[0] < room[1], lp.lower + room[0], lp.upper - room[1])
         primal, dual = lp.times(v), lp.cost + lp.transposed_times(u) - force[0] + force[1]
@@ -81,6 +78,18 @@ def solve_interior(lp: BoxedLP, unit: float, tolerance: float) -> tuple[Vector, 
             break
         room, force, u = _step(lp, room, force, u, primal, dual)
     return best[1], best[2]
+
+
+def _start(lp: BoxedLP, unit: float) -> tuple[Vector, Vector]:
+    """v's distances from its lower and its upper bound, and their multipliers, well centred.
+
+    v starts near 0. The piece of a far kink starts much nearer, since its cost presses it there.
+    """
+    span = lp.upper - lp.lower
+    pressure = np.maximum(np.abs(lp.cost), 1.0)
+    least = np.minimum(unit / pressure, span / 2)
+    room = np.clip([-lp.lower, lp.upper], least, span - least)
+    return room, unit / np.maximum(room, 1e-3 * unit / pressure)
 
 
 def _step(
