@@ -159,7 +159,7 @@ def plot(results: dict[str, dict[str, Vector]], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dataset", choices=SEVEN, action="append")
-    parser.add_argument("--splits", type=int, default=10)
+    parser.add_argument("--splits", type=int, default=6)
     parser.add_argument("--figure", type=Path, default=Path("docs/figures/accuracy.png"))
     chosen, results = parser.parse_args(), {}
     heading("Balanced test accuracy, %", "dataset", "method", *map(str, SIZES), "seconds")

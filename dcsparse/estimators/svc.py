@@ -12,7 +12,7 @@ from dcsparse.estimators.base import SparseLinearClassifier
 from dcsparse.svm.settings import Settings
 from dcsparse.svm.trainer import Trainer
 
-USUAL_LAM = 0.02
+USUAL_LAM = 0.05  # it keeps models small: the search gains little accuracy from more features
 
 
 class SparseSVC(SparseLinearClassifier):
@@ -24,7 +24,7 @@ class SparseSVC(SparseLinearClassifier):
     Parameters
     ----------
     lam : float in (0, 1), optional
-        λ, the price of a feature. The default is 0.02, or 0 beside `max_features`.
+        λ, the price of a feature. The default is 0.05, or 0 beside `max_features`.
     method : {"search", "exact", "dca1", "dca2", "dca3", "dca4", "theta_update", "milp"}
     penalty : str or ConcavePenalty subclass
         The approximation of ‖x‖₀ in DCA1 to DCA4: "capped_l1", "scad", "exp", "lp_plus",

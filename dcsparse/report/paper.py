@@ -1,4 +1,4 @@
-"""The figures printed in the paper's two result tables (Le Thi et al., EJOR 244, 2015)."""
+"""The figures printed in the paper's two result tables (Le Thi et al., EJOR, 2015)."""
 
 import csv
 from functools import cache
