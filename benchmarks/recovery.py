@@ -1,6 +1,6 @@
 """How often `minimize` and basis pursuit recover a sparse signal from Gaussian measurements.
 
-Usage: python benchmarks/recovery.py [--trials N] [--sparsity K ...] [--figure FILE.png]
+Usage: python -m benchmarks.recovery [--trials N] [--sparsity K ...] [--figure FILE.png]
 """
 
 import argparse

@@ -170,8 +170,6 @@ def _recipe(config: Config, column: Column, folder: Path) -> Recipe:
             require_concave(penalty)
     if column.method not in SCHEMES and column.theta is not None:
         raise InputError(f"The method {column.method} takes no theta; remove it.")
-    if column.method not in SCHEMES and column.penalty != "capped_l1":
-        raise InputError(f"The method {column.method} cannot take {column.penalty}; remove it.")
     return recipe
 
 

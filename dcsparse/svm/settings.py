@@ -64,10 +64,10 @@ class Settings:
                 )
         if self.method in SCHEMES:
             make_scheme(self.method, self.penalty, self.lam)
-        elif self.method == "theta_update" and not isinstance(self.penalty, CappedL1):
+        elif not isinstance(self.penalty, CappedL1):
             raise InputError(
-                f"The method theta_update cannot take the penalty {name_of(type(self.penalty))}; "
-                "use capped_l1 with it."
+                f"The method {self.method} cannot take the penalty {name_of(type(self.penalty))}; "
+                "leave it out, or use one of dca1 to dca4."
             )
 
 

@@ -150,6 +150,7 @@ def test_a_selector_in_a_pipeline_under_grid_search():
         ({"method": "dca1", "penalty": "pil"}, "use dca4"),
         ({"method": "dca1", "max_features": 2}, "use search or exact"),
         ({"penalty": "scad", "a": 1}, "a must be"),
+        ({"penalty": "scad"}, "search cannot take the penalty scad"),
         ({"class_weight": "even"}, "class_weight"),
     ],
 )

@@ -28,7 +28,7 @@ def test_the_objective_never_rises(method, penalty, features):
 @pytest.mark.parametrize("method", ["dca1", "dca2", "dca3", "theta_update", "search", "exact"])
 def test_whole_runs_agree_between_the_engines(method):
     problem = hinge_problem(*plain_set(2, rows=31, features=4))
-    penalty = CappedL1(1.0) if method == "theta_update" else Log(2.0)
+    penalty = Log(2.0) if method.startswith("dca") else CappedL1(1.0)
     settings = Settings(method, 0.05, penalty, max_iter=8)
     start = random_start(4, 0)
     tuned, plain = (Trainer(problem, True, name).fit(settings, start) for name in ("auto", "cvxpy"))

@@ -17,8 +17,8 @@ class LinearSolver:
     """An earlier answer; else the hot simplex method; else a cold one; else an interior point.
 
     The first LP of a fit resembles the first LP of the fit before, and not its last. So first LPs
-    and later LPs each have their own lane, with a simplex solver that keeps its basis. DCA4's
-    early LPs differ most from one another, and get a lane each.
+    and later LPs each have their own lane, with a simplex solver that keeps its basis. On wide
+    data DCA4's early LPs share few features, and so get a lane each.
     """
 
     def __init__(self, problem: HingeProblem) -> None:
@@ -31,7 +31,8 @@ class LinearSolver:
         plain = surrogate.zone is None
         if plain and (known := self._memory.recall(surrogate)):
             return known
-        lane = min(iteration, 1 if plain else 4), plain
+        is_wide = self._problem.n_features > self._problem.n_rows
+        lane = min(iteration, 4 if is_wide and not plain else 1), plain
         for solution in self._attempts(surrogate, lane, deadline):
             if relative_gap(self._problem, surrogate, solution) <= GAP:
                 if plain:
