@@ -82,7 +82,7 @@ class Subproblems:
         engine: Engine,
         settings: Settings,
         scale: bool,
-        deadline: float,
+        deadline: float = inf,
     ) -> None:
         self._problem, self._engine, self._settings = problem, engine, settings
         self._scale, self._deadline = scale, deadline

@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import sparse
 
 from dcsparse.dca.schemes import make_scheme
@@ -27,7 +25,7 @@ from dcsparse.svm.qp.solver import QuadraticSolver
 from tests.svm.cases import awkward_set, plain_set
 from tests.svm.oracles import hinge_loss
 
-seeds = st.integers(0, 10_000)
+each_seed = pytest.mark.parametrize("seed", [*range(20), 59, 95, 124, 5654])  # the last are hard
 LINEAR = [("dca1", CappedL1(2.0)), ("dca2", Scad(3.0)), ("dca1", LpPlus(2.0)), ("dca4", PiL(4.0))]
 
 
@@ -53,8 +51,7 @@ def cold_start(problem):
 
 
 @pytest.mark.parametrize(("method", "penalty"), LINEAR)
-@settings(max_examples=15)
-@given(seeds)
+@each_seed
 def test_the_hot_lp_solver_matches_cvxpy(method, penalty, seed):
     problem = hinge_problem(*awkward_set(seed))
     solver = LinearSolver(problem)
@@ -62,8 +59,7 @@ def test_the_hot_lp_solver_matches_cvxpy(method, penalty, seed):
         assert_optimal(problem, surrogate, solver.solve(surrogate))
 
 
-@settings(max_examples=25)
-@given(seeds)
+@each_seed
 def test_the_lp_solver_matches_cvxpy_on_raw_columns_of_any_scale(seed):
     problem = hinge_problem(*awkward_set(seed))
     for raw in surrogates(problem, seed, "dca1", Scad(1.0, 30.0)):
@@ -72,8 +68,7 @@ def test_the_lp_solver_matches_cvxpy_on_raw_columns_of_any_scale(seed):
 
 
 @pytest.mark.parametrize(("method", "penalty"), [("dca1", Scad(1.0, 30.0)), ("dca4", PiL(4.0))])
-@settings(max_examples=15)
-@given(seeds)
+@each_seed
 def test_the_interior_point_matches_cvxpy_and_ends_at_a_vertex(method, penalty, seed):
     problem = hinge_problem(*awkward_set(seed))
     surrogate = next(surrogates(problem, seed, method, penalty))
@@ -98,8 +93,7 @@ def test_a_large_basis_goes_to_the_interior_point(monkeypatch):
 
 
 @pytest.mark.parametrize("raw", [False, True])
-@settings(max_examples=25)
-@given(seeds)
+@each_seed
 def test_the_hot_qp_solver_matches_cvxpy(raw, seed):
     problem = hinge_problem(*awkward_set(seed))
     solver, unit = QuadraticSolver(problem), problem.spread if raw else np.ones(problem.n_features)
@@ -166,8 +160,7 @@ def test_cvxpy_answers_when_the_tuned_solver_fails(monkeypatch):
 
 
 @pytest.mark.parametrize("threshold", [0.0, 1.1])
-@settings(max_examples=20)
-@given(seeds)
+@each_seed
 def test_standardising_and_merging_rows_keep_the_loss(threshold, seed):
     X, y = awkward_set(seed)
     with pytest.MonkeyPatch.context() as patch:

@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from sklearn.svm import SVC
 
 from dcsparse.dca import loop
@@ -25,9 +23,9 @@ def narrow_set(seed):
     return np.hstack([X[:, :3], X[:, -3:]]), y
 
 
-@settings(max_examples=15)
-@given(st.integers(0, 10_000), st.sampled_from([0.003, 0.03, 0.2]), st.sampled_from([None, 2]))
-def test_exact_equals_enumeration(seed, lam, most):
+@pytest.mark.parametrize("seed", range(24))
+def test_exact_equals_enumeration(seed):
+    lam, most = (0.003, 0.03, 0.2)[seed % 3], (None, 2)[seed % 2]
     X, y = narrow_set(seed)
     optimum, model = enumerated(X, y, lam, most), fit(X, y, "exact", lam, max_features=most)
     assert model.status == "optimal"
@@ -71,8 +69,7 @@ def test_every_methods_bound_holds(method):
     assert model.lower_bound - 1e-7 <= enumerated(X, y, 0.05) <= model.objective + 1e-7
 
 
-@settings(max_examples=12)
-@given(st.integers(0, 10_000))
+@pytest.mark.parametrize("seed", range(12))
 def test_search_is_never_worse_than_updating_theta(seed):
     X, y = awkward_set(seed)
     assert fit(X, y, "search", 0.03).objective <= fit(X, y, "theta_update", 0.03).objective + 1e-7

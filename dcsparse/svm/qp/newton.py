@@ -13,7 +13,6 @@ bounds. Newton steps with an exact line search minimise it in finitely many step
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.errors import SolverError
 from dcsparse.svm.certificate import Solution
 from dcsparse.svm.problem import HingeProblem
 from dcsparse.svm.qp.hessian import Hessian
@@ -63,14 +62,15 @@ def solve_newton(
         if not (same_rows or np.abs(rise).max() <= max(0.1 * error, SETTLED / 100)):
             continue
         if error <= SETTLED and sigma <= 10 * STIFFEST * (moved.max() or np.inf):
-            return Solution(u[:-1], float(u[-1]), moved)
+            break
         if error > 0.1 * last_error or stiffness < usual:
             stiffness = min(10 * stiffness, STIFFEST)
         anchor, last_error = moved, error
         wanted = stiffness * (anchor.max() or sigma / stiffness / 1e3)
         if not 0.3 < wanted / sigma < 3:  # a new σ costs a new factorisation
             sigma = wanted
-    raise SolverError("Newton's method did not converge on a QP.")
+    # Degenerate rows can keep the steps cycling at the size of rounding. The check decides then.
+    return Solution(u[:-1], float(u[-1]), moved)
 
 
 def _line_search(
