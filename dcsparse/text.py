@@ -1,6 +1,10 @@
 """Keep users' text as text in a terminal and in a spreadsheet."""
 
+import csv
+import io
 import re
+from collections.abc import Iterable
+from typing import Any
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
@@ -15,6 +19,16 @@ def printable(text: object) -> str:
 def csv_text(text: str) -> str:
     """The text, after an apostrophe if a spreadsheet would take it for a formula."""
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def csv_of(rows: Iterable[Iterable[Any]]) -> str:
+    lines = []
+    for row in rows:
+        line = io.StringIO()
+        # The default line end makes the writer quote a cell with either kind of line break.
+        csv.writer(line).writerow(csv_text(one) if isinstance(one, str) else one for one in row)
+        lines.append(line.getvalue()[:-2] + "\n")
+    return "".join(lines)
 
 
 def from_csv_text(cell: str) -> str:

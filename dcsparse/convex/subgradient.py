@@ -4,9 +4,8 @@ from contextlib import suppress
 
 import cvxpy as cp
 import numpy as np
-from scipy import sparse
 
-from dcsparse.arrays import Vector
+from dcsparse.arrays import Vector, dense
 from dcsparse.convex.program import CLARABEL, SOLVED, flat, flat_value, run_solver
 from dcsparse.errors import SolverError
 
@@ -17,7 +16,7 @@ def subgradient(h: cp.Expression) -> list[Vector]:
         gradient = h.grad
         blocks = [gradient[variable] for variable in h.variables()]
         if all(block is not None for block in blocks):
-            return [np.ravel(b.toarray() if sparse.issparse(b) else b) for b in blocks]
+            return [np.ravel(dense(b)) for b in blocks]
     return _from_multipliers(h)
 
 

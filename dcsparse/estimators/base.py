@@ -13,7 +13,7 @@ from sklearn.utils import check_array, check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from dcsparse.arrays import Mask, Matrix, Vector
+from dcsparse.arrays import Mask, Matrix, Vector, winners
 from dcsparse.dca.loop import Status
 from dcsparse.errors import InputError, require_choice
 from dcsparse.estimators.sample import Sample
@@ -57,10 +57,8 @@ class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
 
     def predict(self, X: Matrix) -> np.ndarray:
         """The class of each row."""
-        scores = self.decision_function(X)
-        return self.classes_[
-            (scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)
-        ]
+        chosen = winners(self.decision_function(X))
+        return self.classes_[chosen]
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from sklearn.model_selection import check_cv
 
-from dcsparse.arrays import Indices, Matrix, Vector
+from dcsparse.arrays import Indices, Matrix, Vector, winners
 from dcsparse.errors import InputError
 from dcsparse.svm.problem import HingeProblem, hinge_problem
 from dcsparse.svm.settings import require_count
@@ -60,9 +60,7 @@ class Sample:
     def predict(self, models: Sequence[Model], X: Matrix) -> np.ndarray:
         """With one model for each of `problems`."""
         scores = np.column_stack([X @ model.weights - model.offset for model in models])
-        return self.classes[
-            (scores[:, 0] > 0).astype(int) if len(models) == 1 else scores.argmax(1)
-        ]
+        return self.classes[winners(scores)]
 
     def stakes(self) -> Vector:
         """Each row's share in an accuracy that weighs the classes as the loss does."""

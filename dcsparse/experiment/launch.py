@@ -25,10 +25,11 @@ def launch(
     with exclusive(folder):
         ledger = Ledger(experiment, folder)
 
-        def publish() -> None:
+        def publish() -> Results:
             results = ledger.results()
             write_results(folder, results)
             on_publish(folder, results)
+            return results
 
         tasks = [task for cell in experiment.cells for task in ledger.remaining(cell)]
         if tasks:
@@ -38,9 +39,8 @@ def launch(
             ):
                 publish()
                 run_cells(experiment.cells, ledger, workers, advance, publish)
-        publish()
         failed = [f"{c.dataset}, {c.label}: {cause}" for c, cause in ledger.failures.items()]
-        return ledger.results(), failed
+        return publish(), failed
 
 
 def describe_work(experiment: Experiment, folder: Path) -> list[str]:

@@ -16,7 +16,7 @@ def run_cells(
     ledger: Ledger,
     workers: Workers,
     advance: Callable[[float], None],
-    publish: Callable[[], None],
+    publish: Callable[[], object],
 ) -> None:
     """A failed task is noted in the ledger and stops only its own cell's final fits."""
     rank = {cell: (prod(cell.size), place) for place, cell in enumerate(cells)}

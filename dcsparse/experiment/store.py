@@ -1,9 +1,8 @@
 """A run's folder: the published files, and each task's saved answer."""
 
 import csv
-import io
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any
 
 from dcsparse.errors import InputError
 from dcsparse.storage import write_atomically
-from dcsparse.text import csv_text, from_csv_text
+from dcsparse.text import csv_of, from_csv_text
 
 FORMAT = 1
 Row = dict[str, Any]
@@ -77,16 +76,6 @@ def write_results(folder: Path, results: Results) -> None:
         write_atomically(folder / f"{name}.csv", csv_of([header, *rows]))
     manifest = json.dumps(results.manifest, indent=1, ensure_ascii=False)
     write_atomically(folder / "manifest.json", manifest + "\n")
-
-
-def csv_of(rows: Iterable[Iterable[Any]]) -> str:
-    lines = []
-    for row in rows:
-        line = io.StringIO()
-        # The default line end makes the writer quote a cell with either kind of line break.
-        csv.writer(line).writerow(csv_text(one) if isinstance(one, str) else one for one in row)
-        lines.append(line.getvalue()[:-2] + "\n")
-    return "".join(lines)
 
 
 def _read_rows(path: Path, columns: list[str]) -> list[Row]:

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from rich.cells import cell_len
 
-from dcsparse.experiment.store import Results, csv_of
+from dcsparse.experiment.store import Results
 from dcsparse.report.latex import as_latex
 from dcsparse.report.table import Table, make_table
 from dcsparse.storage import write_atomically
-from dcsparse.text import printable
+from dcsparse.text import csv_of, printable
 
 BOLD, PLAIN = "\x1b[1m", "\x1b[0m"
 Style = Callable[[str], str]

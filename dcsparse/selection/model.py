@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from dcsparse.arrays import Matrix, Vector
+from dcsparse.arrays import Matrix, Vector, dense, winners
 from dcsparse.datasets.files import Schema
 from dcsparse.datasets.missing import filled
 
@@ -28,10 +27,8 @@ class Rule:
     fill: Vector
 
     def predict(self, X: Matrix) -> np.ndarray:
-        X = filled(X.toarray() if sparse.issparse(X) else X, self.fill)
-        scores = X @ self.weights.T + self.intercepts
-        chosen = scores.argmax(axis=1) if len(self.classes) > 2 else (scores[:, 0] > 0).astype(int)
-        return np.array(self.classes)[chosen]
+        scores = filled(dense(X), self.fill) @ self.weights.T + self.intercepts
+        return np.array(self.classes)[winners(scores)]
 
 
 @dataclass(frozen=True, eq=False)

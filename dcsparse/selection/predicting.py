@@ -1,14 +1,12 @@
 """Apply a model to a file."""
 
-import csv
 from dataclasses import dataclass
-from io import StringIO
 from pathlib import Path
 
 from dcsparse.datasets.files import FileOptions, read_unlabelled
 from dcsparse.selection.model import Model
 from dcsparse.selection.summary import filling
-from dcsparse.text import csv_text, printable
+from dcsparse.text import csv_of, printable
 
 
 @dataclass(frozen=True)
@@ -24,10 +22,7 @@ class Predictions:
         if self.identifiers:
             name, cells = self.identifiers
             columns.insert(0, ["id" if name == "prediction" else name, *cells])
-        text = StringIO()
-        rows = ([csv_text(printable(cell)) for cell in row] for row in zip(*columns, strict=True))
-        csv.writer(text, lineterminator="\n").writerows(rows)
-        return text.getvalue()
+        return csv_of(map(printable, row) for row in zip(*columns, strict=True))
 
 
 def predict_file(model: Model, path: Path, options: FileOptions) -> Predictions:

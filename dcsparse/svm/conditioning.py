@@ -6,8 +6,8 @@ matters once the best model needs standardised weights near 1e9.
 
 import numpy as np
 
-from dcsparse.arrays import Indices
-from dcsparse.svm.problem import HingeProblem, dense
+from dcsparse.arrays import Indices, dense
+from dcsparse.svm.problem import HingeProblem
 
 ROUNDING, TOO_FINE = 1e-14, 1e-9  # in standardised units
 MOST_WORK = 1e9  # for the singular values; a larger problem gets no deep proof anyway

@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Indices, Matrix, Vector
+from dcsparse.arrays import Indices, Matrix, Vector, dense
 from dcsparse.errors import InputError
 
 SPARSE_BELOW = 0.08  # the share of non-zeros below which sparse storage is the faster
@@ -94,10 +94,6 @@ class HingeProblem:
     @cached_property
     def empty_loss(self) -> float:
         return self.loss(np.zeros(self.n_features), self.empty_offset)
-
-
-def dense(matrix: Matrix) -> Vector:
-    return matrix.toarray() if sparse.issparse(matrix) else matrix
 
 
 def hinge_problem(

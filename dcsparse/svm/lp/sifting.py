@@ -9,14 +9,14 @@ from math import inf
 
 import numpy as np
 
-from dcsparse.arrays import Mask, Vector
+from dcsparse.arrays import Mask, Vector, dense
 from dcsparse.dca.loop import keep_to
 from dcsparse.dca.surrogates import Polyhedral
 from dcsparse.errors import SolverError
 from dcsparse.svm.certificate import NEGLIGIBLE, ROUNDING, Solution
 from dcsparse.svm.lp.interior import boxed_lp, solve_interior
 from dcsparse.svm.lp.vertex import to_vertex
-from dcsparse.svm.problem import HingeProblem, dense
+from dcsparse.svm.problem import HingeProblem
 
 LOOSE, TIGHT = 1e-2, 1e-11
 PRUNING_ROUNDS = 8  # after these the sets only grow, and so the rounds end

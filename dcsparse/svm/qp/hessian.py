@@ -12,9 +12,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Indices, Mask, Matrix, Vector
+from dcsparse.arrays import Indices, Mask, Matrix, Vector, dense
 from dcsparse.svm.linalg import Cholesky, plus_diagonal
-from dcsparse.svm.problem import HingeProblem, dense
+from dcsparse.svm.problem import HingeProblem
 
 SOFT = 1e-9  # h/σ below which a feature is soft
 FEW_FEATURES = 150  # up to here, a new factor costs less than any bookkeeping

@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from dcsparse.arrays import Indices, Matrix, Vector
+from dcsparse.arrays import Indices, Matrix, Vector, dense
 from dcsparse.svm.linalg import plus_diagonal
-from dcsparse.svm.problem import HingeProblem, dense
+from dcsparse.svm.problem import HingeProblem
 from dcsparse.svm.supports.refit import Refit
 
 MOST_ENTRIES = 4_000_000  # beyond these, only the highest prices are ranked in full
