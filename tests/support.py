@@ -1,6 +1,7 @@
 """Run the command line, in this process or as a program, on small files made here."""
 
 import csv
+import io
 import sys
 
 import numpy as np
@@ -39,6 +40,10 @@ def write_config(folder, **keys):
     config = {"folds": 3, "starts": 2, "theta": [1, 5], "columns": COLUMNS} | keys
     (folder / "small.yaml").write_text(yaml.safe_dump(config))
     return folder / "small.yaml"
+
+
+def table_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
 
 
 def rows_of(folder, name="runs"):
