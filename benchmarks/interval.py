@@ -11,9 +11,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from benchmarks.common import heading, row
-from dcsparse.datasets.files import Feature, Labelled, Schema
-from dcsparse.modelling.fitting import fit_table
-from dcsparse.modelling.procedure import Procedure
+from dcsparse.readers import Feature, Labelled, Schema
+from dcsparse.study.fitting import fit_table
+from dcsparse.study.procedure import Procedure
 
 SHIFTED = 3
 

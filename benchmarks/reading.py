@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.common import heading, row
-from dcsparse.datasets.files import limits
+from dcsparse.readers import limits
 
 BYTES_A_CELL, TIME_RATIO, MOST_GB = 35, 2.5, 8
 ROUNDS = 3
@@ -27,7 +27,7 @@ _MEASURE = """
 import json, re, sys, time
 from pathlib import Path
 import pandas
-from dcsparse.datasets.files import FileOptions, read_labelled
+from dcsparse.readers import FileOptions, read_labelled
 
 def peak():
     return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1])

@@ -5,9 +5,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dcsparse.convex.general import minimize
     from dcsparse.estimators import SparseSVC, SparseSVCCV
     from dcsparse.experiment.load.sources import load_dataset
+    from dcsparse.general.minimize import minimize
     from dcsparse.penalties import ConcavePenalty
 
 __version__ = "0.1.0"
@@ -21,7 +21,7 @@ _HOMES = {
     "SparseSVC": "estimators",
     "SparseSVCCV": "estimators",
     "load_dataset": "experiment.load.sources",
-    "minimize": "convex.general",
+    "minimize": "general.minimize",
 }
 
 

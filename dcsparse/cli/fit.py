@@ -79,13 +79,13 @@ def fit(
 
     Cross-validation chooses how many, unless --lam or --max-features is given.
     """
-    from dcsparse.datasets.files import FileOptions, read_labelled
-    from dcsparse.modelling import model_file
-    from dcsparse.modelling.fitting import STEPS, fit_table
-    from dcsparse.modelling.gaps import missing_value_notes
-    from dcsparse.modelling.named_options import with_include_and_positive
-    from dcsparse.modelling.procedure import Procedure
-    from dcsparse.modelling.summary import describe
+    from dcsparse.readers import FileOptions, read_labelled
+    from dcsparse.study import model_file
+    from dcsparse.study.fitting import STEPS, fit_table
+    from dcsparse.study.gaps import missing_value_notes
+    from dcsparse.study.named_options import with_include_and_positive
+    from dcsparse.study.procedure import Procedure
+    from dcsparse.study.summary import describe
 
     procedure = Procedure.of(method, lam, max_features, bool(include))
     options = FileOptions(
@@ -119,7 +119,7 @@ def fit(
         if out:
             model_file.save(result.model, out)
         if report:
-            from dcsparse.modelling.page import write_page
+            from dcsparse.study.page import write_page
 
             write_page(result, file.name, notes, __version__, report)
     finally:  # neither a full disk nor a closed pipe should lose the other result

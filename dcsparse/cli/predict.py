@@ -26,9 +26,9 @@ def predict(
     sheet: Sheet = None,
 ) -> None:
     """Write each row's predicted class to standard output, as CSV."""
-    from dcsparse.datasets.files import FileOptions
-    from dcsparse.modelling.model_file import load
-    from dcsparse.modelling.predicting import predict_file
+    from dcsparse.readers import FileOptions
+    from dcsparse.study.model_file import load
+    from dcsparse.study.predicting import predict_file
 
     fitted = load(model)
     options = FileOptions(

@@ -96,7 +96,7 @@ def _encode(
     number: int, description: Description, arff: bytes
 ) -> tuple[np.ndarray, np.ndarray, tuple[str, ...], tuple[str, ...]]:
     """The features, the labels, the features' names, and notes on what was left out."""
-    from dcsparse.datasets.files import FileOptions, read_labelled
+    from dcsparse.readers import FileOptions, read_labelled
 
     options = FileOptions(description.target, drop=_ignored_columns(description, arff))
     with TemporaryDirectory() as folder:

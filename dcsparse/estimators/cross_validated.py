@@ -9,10 +9,10 @@ from sklearn.metrics import check_scoring
 from dcsparse.arrays import Matrix
 from dcsparse.errors import InputError
 from dcsparse.estimators.base import SparseLinearClassifier
-from dcsparse.learning import folds
-from dcsparse.learning.choosing import USUAL_LAMS, Scorer, candidates, choose
-from dcsparse.learning.classifier import Classifier
-from dcsparse.learning.sample import Sample
+from dcsparse.selection import folds
+from dcsparse.selection.choosing import USUAL_LAMS, Scorer, candidates, choose
+from dcsparse.selection.classifier import Classifier
+from dcsparse.selection.sample import Sample
 
 
 class SparseSVCCV(SparseLinearClassifier):

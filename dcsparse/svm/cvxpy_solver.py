@@ -6,9 +6,9 @@ import cvxpy as cp
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.convex.program import ConvexProgram
 from dcsparse.dca.surrogates import Surrogate
 from dcsparse.errors import SolverError
+from dcsparse.general.program import ConvexProgram
 from dcsparse.svm.certificate import GAP, NEGLIGIBLE, Solution, relative_gap
 from dcsparse.svm.problem import HingeProblem
 

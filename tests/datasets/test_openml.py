@@ -3,9 +3,9 @@ import hashlib
 import numpy as np
 import pytest
 
-from dcsparse.datasets.files import FileOptions, read_labelled
 from dcsparse.datasets.named import read_named
 from dcsparse.errors import DataUnavailableError
+from dcsparse.readers import FileOptions, read_labelled
 from tests.datasets.server import SILENCE, Reply, serving
 from tests.support import command
 

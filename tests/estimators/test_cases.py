@@ -174,7 +174,7 @@ def test_bad_parameters(options, message):
     [
         ("import dcsparse.cli", "numpy rich"),
         ("import dcsparse.report.stored, dcsparse.report.table", "numpy"),
-        ("import dcsparse.modelling.summary, dcsparse.svm.greedy.sizes", "sklearn numba joblib"),
+        ("import dcsparse.study.summary, dcsparse.svm.greedy.sizes", "sklearn numba joblib"),
         (
             "from dcsparse import SparseSVC; SparseSVC().fit([[0], [1]], [0, 1])",
             "cvxpy pulp matplotlib",

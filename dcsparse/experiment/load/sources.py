@@ -88,7 +88,7 @@ def _name_of(source: Source) -> str:
 
 
 def _read_file(name: str, entry: FileEntry, folder: Path) -> Rows:
-    from dcsparse.datasets.files import FileOptions, read_labelled
+    from dcsparse.readers import FileOptions, read_labelled
 
     def located(path: str | None) -> Path | None:
         return None if path is None else folder / Path(path).expanduser()

@@ -1,0 +1,33 @@
+"""Read users' own files, as people really save them.
+
+A file passes through these stages, and each imports only from those before it:
+
+1. `source`: the bytes, unpacked, and decoded if they are text.
+2. `formats`: one reader a format. Each gives a grid of `cells`.
+3. `layout`: the header and the rows of data, as a table with named columns.
+4. `columns`: which columns hold numbers, categories or bookkeeping.
+5. `features`: the matrix X and the labels y.
+"""
+
+from dcsparse.readers.features.labels import class_order
+from dcsparse.readers.messages import about, listing, quote, quoted
+from dcsparse.readers.options import FileOptions
+from dcsparse.readers.reading import read_labelled, read_unlabelled
+from dcsparse.readers.results import Feature, Labelled, Schema, Unlabelled
+from dcsparse.readers.source.unpacking import read_bytes
+
+__all__ = [
+    "Feature",
+    "FileOptions",
+    "Labelled",
+    "Schema",
+    "Unlabelled",
+    "about",
+    "class_order",
+    "listing",
+    "quote",
+    "quoted",
+    "read_bytes",
+    "read_labelled",
+    "read_unlabelled",
+]

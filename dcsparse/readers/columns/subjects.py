@@ -1,0 +1,95 @@
+"""Recognise columns that say which subject, or which batch, a row belongs to.
+
+Subjects are often numbered class by class. Their number then separates the classes, although it
+repeats and so is no row number.
+"""
+
+import re
+
+import numpy as np
+
+from dcsparse.readers.columns.verdict import IDENTIFIERS, Verdict
+from dcsparse.readers.spelling import name_parts
+
+_SUBJECTS = (
+    "subject|subj|sub|usubj|patient|pat|pt|participant|person|individual|indiv|volunteer|donor"
+    "|respondent|proband|probanden|patienten|animal|mouse|rat|mrn|sujet|paciente|sujeto|teilnehmer"
+)
+# These may as well name a measurement, such as the size of a litter.
+_MAYBE_SUBJECTS = (
+    "case|sample|specimen|record|family|household|litter|cage|pair|twin|child|student|user"
+    "|infant|worker|employee|customer|client|speaker|player|cow|dog|pig|bird|fish|plant|tree"
+)
+_NUMBER = "id|no|nr|num|number|nummer|code|key|index|idx|name|identifier|uid|tag"
+_NAMES_A_SUBJECT = re.compile(
+    rf"(?:study|unique|{_NUMBER})?(?:({_SUBJECTS})|{_MAYBE_SUBJECTS})(?:study)?({_NUMBER})*"
+    r"|(p|s|i|f|study)?id"
+)
+_NAMES_A_BATCH = re.compile(
+    rf"(batch|plate|lane|well|chip|slide|flowcell|run|lot|scanner|operator)({_NUMBER})?"
+)
+_DIGIT = re.compile(r"\d")
+_FEWEST = 6  # subjects, below which their values do not show what they are
+_MAY_BE_SUBJECTS = "may only say which subject a row belongs to"
+
+
+def is_suspect(name: str) -> bool:
+    joined = "".join(name_parts(name))
+    return bool(_NAMES_A_SUBJECT.fullmatch(joined) or _NAMES_A_BATCH.fullmatch(joined))
+
+
+def judge_as_subjects(name: str, values: np.ndarray, labels: np.ndarray | None) -> Verdict | None:
+    """Judge a column's known whole numbers, or its words, beside the rows' labels."""
+    joined = "".join(name_parts(name))
+    if _NAMES_A_BATCH.fullmatch(joined):
+        return Verdict(doubt="may only record how the data were collected")
+    named, groups = _NAMES_A_SUBJECT.fullmatch(joined), _Groups(values, labels)
+    if groups.sizes.size < (3 if named else _FEWEST):
+        return None
+    if not named:
+        is_regular = groups.are_codes or (
+            groups.are_numbers and (groups.in_runs or groups.are_even or groups.are_consecutive)
+        )
+        if is_regular and groups.sizes.mean() >= 2 and groups.have_one_label_each:
+            return Verdict(doubt=_MAY_BE_SUBJECTS, is_subject=groups.are_codes or groups.are_even)
+        return None
+    is_subject_word, is_numbered = bool(named[1]), bool(named[2]) or joined.endswith("id")
+    if not (groups.are_numbers or groups.are_codes):  # people's names, or else school subjects
+        is_sure = (
+            groups.are_many and is_subject_word and (is_numbered or groups.have_one_label_each)
+        )
+    elif is_subject_word or joined.endswith("id"):
+        is_sure = is_numbered or groups.are_many or groups.look_assigned
+    else:
+        is_sure = groups.are_many and groups.look_assigned
+    if is_sure or (joined.endswith("id") and groups.are_many):
+        return Verdict(left_out=IDENTIFIERS, is_subject=groups.repeat)
+    return Verdict(doubt=_MAY_BE_SUBJECTS) if groups.are_numbers or groups.are_codes else None
+
+
+class _Groups:
+    """The groups of rows that share a value."""
+
+    def __init__(self, values: np.ndarray, labels: np.ndarray | None) -> None:
+        self._values, self._labels = values, labels
+        different, self.sizes = np.unique(values, return_counts=True)
+        rows, groups = values.size, different.size
+        self.are_numbers = values.dtype.kind == "f"
+        self.are_codes = not self.are_numbers and all(map(_DIGIT.search, different[:100].tolist()))
+        self.are_many = groups >= _FEWEST and self.sizes.max() <= rows / 3
+        self.are_even = np.unique(self.sizes).size == 1
+        self.are_consecutive = self.are_numbers and 12 <= groups > 0.8 * np.ptp(different)
+        self.in_runs = np.count_nonzero(values[1:] != values[:-1]) == groups - 1
+        self.repeat = rows - groups >= max(2, rows / 20)
+
+    @property
+    def look_assigned(self) -> bool:
+        return self.are_codes or self.in_runs or self.have_one_label_each
+
+    @property
+    def have_one_label_each(self) -> bool:
+        if self._labels is None:
+            return False
+        order = np.argsort(self._values, kind="stable")
+        values, labels = self._values[order], self._labels[order]
+        return not ((values[1:] == values[:-1]) & (labels[1:] != labels[:-1])).any()

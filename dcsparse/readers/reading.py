@@ -1,0 +1,155 @@
+"""Read a file to learn from, and read another in the same way."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from dcsparse.arrays import Matrix
+from dcsparse.errors import InputError
+from dcsparse.readers.cells.grid import SparseRows
+from dcsparse.readers.features.encoding import extract, learn
+from dcsparse.readers.features.labels import as_trained, classes
+from dcsparse.readers.features.sparse import (
+    LABEL,
+    extract_sparse,
+    labels_as_table,
+    learn_sparse,
+)
+from dcsparse.readers.features.target import Target, label_rows
+from dcsparse.readers.layout.table import Table
+from dcsparse.readers.layout.transpose import odd_ones_out, unlike_samples
+from dcsparse.readers.messages import about, quoted
+from dcsparse.readers.opening import in_trained_places, open_file
+from dcsparse.readers.options import FileOptions, Request
+from dcsparse.readers.results import Labelled, Schema, Unlabelled
+
+
+def read_labelled(path: Path, options: FileOptions, test_path: Path | None = None) -> Labelled:
+    """Learn the features on `path`, and read by them `test_path` or the file's own test rows."""
+    wanted = (options.target,) if options.target and not options.labels else ()
+    with about(path):
+        request = Request(Path(path), options, wanted)
+        opened = open_file(request)
+        request, test = replace(request, options=opened.options), opened.test
+        if isinstance(opened.rows, SparseRows):
+            data = _learn_sparse(opened.rows, request)
+        else:
+            data = _learn_table(opened.rows, request)
+        if not data.schema.features:
+            raise InputError(
+                " ".join([*data.notes, "No column is left to be a feature. Add some."])
+            )
+    del opened  # the cells take more memory than X does
+    if test_path is None and test is None:
+        return data
+    with about(test_path or path):
+        options = replace(options, transpose=data.schema.transpose)
+        request = _like(Path(test_path or path), data.schema, options)
+        if test_path is not None:
+            opened = open_file(request)
+            test = opened.rows
+        elif isinstance(test, Table):
+            test = in_trained_places(test, data.schema)
+        assert test is not None
+        X_test, labels = _read_by_schema(test, data.schema, request)
+        y_test = as_trained(labels, data.y)
+    notes = (*data.notes, *(f"Test file: {note}" for note in request.notes))
+    return replace(data, notes=notes, X_test=X_test, y_test=y_test)
+
+
+def read_unlabelled(path: Path, schema: Schema, options: FileOptions) -> Unlabelled:
+    """Read the schema's features. No other column is needed, or looked at."""
+    with about(path):
+        request = _like(Path(path), schema, options)
+        rows = open_file(request).rows
+        if isinstance(rows, SparseRows):
+            return Unlabelled(extract_sparse(rows, schema.features), None, tuple(request.notes))
+        X = extract(rows, schema.features, request)
+    identifiers = None
+    if rows.samples is not None:
+        identifiers = ("sample", list(rows.samples.names))
+        if odd := odd_ones_out(rows.samples.names):
+            request.notes.append(
+                f"Named unlike the other samples: {quoted(odd)}. Ignore the prediction for a "
+                "column that describes the features."
+            )
+    elif schema.identifier and (found := rows.index.find(schema.identifier)):
+        identifiers = (schema.identifier, rows.words(found[0]))
+    return Unlabelled(X, identifiers, tuple(request.notes))
+
+
+def _like(path: Path, schema: Schema, options: FileOptions) -> Request:
+    wanted = tuple(dict.fromkeys(feature.column for feature in schema.features))
+    options = replace(options, missing=(*schema.missing, *options.missing), group=None)
+    return Request(path, options, wanted, schema)
+
+
+def _learn_table(table: Table, request: Request) -> Labelled:
+    options, notes, names = request.options, request.notes, table.names
+    target = label_rows(table, options, notes)
+    y = classes(target.labels, target.name, notes)
+    dropped = table.require_all(options.drop, "--drop")
+    if dropped:
+        notes.append(f"Left out as asked: {quoted(names[j] for j in sorted(dropped))}.")
+    columns = [j for j in range(len(names)) if j not in dropped and j not in target.used]
+    kept = table.require_all(options.keep, "--keep")
+    encoded = learn(table.only(target.known), columns, kept, y, request)
+    matched = target.identifier if options.labels else None
+    identifiers = (table.roles.identifier, matched, *encoded.identifiers, target.identifier)
+    schema = Schema(
+        encoded.features,
+        target.name,
+        next(filter(None, identifiers), None),
+        table.roles.placed,
+        options.transpose if table.samples else table.roles.is_turned,
+        options.missing,
+        _annotations(table, target),
+        table.samples.names_from if table.samples else None,
+        options.header,
+        encoded.decimal,
+        options.encoding,
+        options.sheet,
+        table.separator if encoded.decimal else None,
+    )
+    subjects = tuple(dict.fromkeys([*encoded.subjects, *target.subjects]))
+    return Labelled(
+        encoded.X, y, schema, tuple(notes), None, None, target.groups, subjects, encoded.doubts
+    )
+
+
+def _annotations(table: Table, target: Target) -> tuple[str, ...]:
+    """Name the columns that are not to be samples in a new file either."""
+    if table.samples is None:
+        return ()
+    names = np.array(table.samples.names, object)
+    leading, others = names[: target.known.argmax()].tolist(), names[~target.known].tolist()
+    unlike = unlike_samples(
+        names[target.known].tolist(), leading, [*others, *table.samples.dropped]
+    )
+    return (*table.samples.annotations, *unlike)
+
+
+def _learn_sparse(rows: SparseRows, request: Request) -> Labelled:
+    options, notes = request.options, request.notes
+    width = len(rows.names) if rows.is_matrix else None
+    features = learn_sparse(rows, options, notes)
+    schema = Schema(features, LABEL, None, width, rows.is_turned, options.missing)
+    X, labels = _read_by_schema(rows, schema, request)
+    return Labelled(X, classes(labels, LABEL, notes), schema, tuple(notes))
+
+
+def _read_by_schema(
+    rows: Table | SparseRows, schema: Schema, request: Request
+) -> tuple[Matrix, list[str]]:
+    """Read the schema's features, and the labels, of the rows that have one."""
+    options, notes = request.options, request.notes
+    if isinstance(rows, SparseRows):
+        target = label_rows(labels_as_table(rows, options), FileOptions(LABEL), notes)
+        X = extract_sparse(rows, schema.features)
+        return (X if target.known.all() else X[target.known]), target.labels
+    name = options.target if options.labels else schema.target
+    if rows.roles.target and name and not options.labels and not rows.find(name):
+        name = rows.roles.target
+    target = label_rows(rows, replace(options, target=name), notes, by_place=False)
+    return extract(rows.only(target.known), schema.features, request), target.labels

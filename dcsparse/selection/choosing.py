@@ -1,0 +1,111 @@
+"""Choose the number of features, or λ, by cross-validation."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcsparse.arrays import Indices, Matrix, Vector
+from dcsparse.errors import InputError, require_count
+from dcsparse.selection.classifier import Classifier
+from dcsparse.selection.folds import Split
+from dcsparse.selection.learner import Learner, Solving, sizes
+from dcsparse.selection.sample import Sample
+from dcsparse.svm.methods import method_named
+from dcsparse.svm.settings import Settings
+
+USUAL_SIZE = 10
+LEAST_ROOM = 5  # sizes that are tried beyond the included features, if no limit is given
+USUAL_LAMS = (0.4, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
+SCORE_DIGITS = 9  # beyond which two scores tie
+
+Scorer = Callable[[Classifier, Sample], float]
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The chosen settings, and their classifier on all rows, with the learner that fitted it.
+
+    Attributes
+    ----------
+    scores : Each candidate's held-out score.
+    frequency : The share of the folds in which the chosen settings selected each feature.
+    """
+
+    settings: Settings
+    classifier: Classifier
+    learner: Learner
+    scores: Vector
+    frequency: Vector
+
+
+def usual_size(included: int) -> int:
+    """Give the most features that are tried if the user sets no limit."""
+    return max(USUAL_SIZE, included + LEAST_ROOM)
+
+
+def candidates(
+    base: Settings, width: int, most: int | None = None, lams: Sequence[float] | None = None
+) -> list[Settings]:
+    """List `base` at each size up to `most`, or else at each λ, from the sparsest on."""
+    if lams is None and method_named(base.method).path:
+        most = usual_size(len(base.include)) if most is None else most
+        require_count("max_features", most)
+        largest = replace(base, lam=0.0, max_features=min(most, width))
+        return [replace(largest, max_features=size) for size in sizes(largest)]
+    prices = np.ravel(USUAL_LAMS if lams is None else lams).tolist()
+    if not prices:
+        raise InputError("lams is empty; give at least one λ.")
+    tried = (replace(base, lam=lam, max_features=most) for lam in prices)
+    return sorted(tried, key=lambda settings: -settings.lam)
+
+
+def choose(
+    sample: Sample,
+    tried: list[Settings],
+    splits: list[Split],
+    solving: Solving,
+    scorer: Scorer | None = None,
+) -> Choice:
+    """Score each candidate on the folds, and fit the best to all rows.
+
+    Ties go to the earlier candidate, and one whose model is empty in any fold comes last. With no
+    scorer, the score is the accuracy of all held-out rows, with the classes weighed as in the loss.
+    """
+    stakes, by_fold, supports = sample.stakes(), [], []
+    for train, held in splits:
+        fits, test = _fit_each(Learner(sample.part(train), solving), tried), sample.part(held)
+        supports.append([one.support for one in fits])
+        if scorer:
+            by_fold.append([scorer(one, test) for one in fits])
+        else:
+            by_fold.append([stakes[held] @ (one.predict(test.X) == test.y) for one in fits])
+    if scorer:
+        scores = _mean_where_defined(np.array(by_fold))
+    else:
+        scores = np.sum(by_fold, axis=0) / sum(stakes[held].sum() for _, held in splits)
+    best, learner = _best(scores, supports), Learner(sample, solving)
+    classifier = _fit_each(learner, [tried[best]])[-1]
+    selected = np.concatenate([fold[best] for fold in supports])
+    frequency = np.bincount(selected, minlength=sample.X.shape[1]) / len(splits)
+    return Choice(tried[best], classifier, learner, scores, frequency)
+
+
+def _fit_each(learner: Learner, tried: list[Settings]) -> list[Classifier]:
+    """Fit each candidate. Those that differ in size alone come as the path to the last."""
+    is_by_size = not any(settings.lam for settings in tried)
+    return learner.path(tried[-1])[-len(tried) :] if is_by_size else list(map(learner.fit, tried))
+
+
+def _mean_where_defined(by_fold: Matrix) -> Vector:
+    defined = ~np.isnan(by_fold).any(axis=1)
+    if not defined.any():
+        raise InputError(
+            "The scorer is undefined on every fold; use folds that hold each class, or another."
+        )
+    return by_fold[defined].mean(axis=0)
+
+
+def _best(scores: Vector, supports: list[list[Indices]]) -> int:
+    ever_empty = np.array([[not one.size for one in fold] for fold in supports]).any(axis=0)
+    return int(np.lexsort((-np.round(scores, SCORE_DIGITS), ever_empty))[0])

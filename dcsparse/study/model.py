@@ -1,0 +1,50 @@
+"""A fitted model with its preprocessing: all that predicting needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcsparse.arrays import Matrix, Vector, dense, winners
+from dcsparse.datasets.missing import filled
+from dcsparse.readers import Schema
+from dcsparse.study.calibration import Calibration
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A linear classifier, whose scores are X·weightsᵀ + intercepts, in the units of X.
+
+    Two classes have one score, which is positive for the second. More have one each.
+
+    Attributes
+    ----------
+    weights : (scores, features)
+    fill : What stands in for each feature's missing values.
+    """
+
+    classes: tuple[str, ...]
+    weights: Matrix
+    intercepts: Vector
+    fill: Vector
+
+    def scores(self, X: Matrix) -> Matrix:
+        return filled(dense(X), self.fill) @ self.weights.T + self.intercepts
+
+    def predict(self, X: Matrix) -> np.ndarray:
+        return np.array(self.classes)[winners(self.scores(X))]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A rule, with how to read its columns from a file and how to give probabilities.
+
+    The schema holds the selected features alone, in the order of the rule's weights.
+    """
+
+    schema: Schema
+    rule: Rule
+    calibration: Calibration | None = None
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(feature.column for feature in self.schema.features))

@@ -1,0 +1,168 @@
+"""The model file: versioned JSON, which holds data and never code."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from dcsparse.errors import InputError
+from dcsparse.readers import Feature, Schema, about, limits, read_bytes
+from dcsparse.storage import write_atomically
+from dcsparse.study.calibration import Calibration
+from dcsparse.study.model import Model, Rule
+
+FORMAT = "dcsparse-model"
+VERSIONS = (1, 2)  # alike but for the keys of `reading`, some of which version 1 may ignore
+_REMEDY = "Give a file that `dcsparse fit --out` wrote"
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, frozen=True)
+
+
+class _Term(_Part):
+    column: str
+    level: str | None = None
+    fill: float
+    weights: list[float]
+
+
+class _Reading(_Part):
+    target: str
+    identifier: str | None
+    width: Annotated[int, Field(gt=0, le=limits.COLUMNS)] | None
+    transpose: bool
+    missing: list[str]
+    categories: dict[str, list[str]]
+    annotations: list[str] = []
+    names_from: str | None = None
+    header: Annotated[int, Field(ge=0)] | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    separator: str | None = None
+
+    @property
+    def least_version(self) -> int:
+        """The first version whose readers know all the keys that would change what is read."""
+        is_told = any(one is not None for one in (self.header, self.encoding, self.sheet))
+        has_annotations = bool(set(self.annotations) - {self.names_from})
+        return 2 if is_told or has_annotations or self.decimal == "comma" else 1
+
+
+class _Calibration(_Part):
+    slopes: list[float]
+    offsets: list[float]
+
+
+class _Document(_Part):
+    format: str
+    version: int
+    classes: Annotated[list[str], Field(min_length=2)]
+    features: list[str]
+    terms: list[_Term]
+    intercepts: list[float]
+    reading: _Reading
+    calibration: _Calibration | None = None  # a reader that skips it still predicts rightly
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        scores = 1 if len(self.classes) == 2 else len(self.classes)
+        if {len(self.intercepts), *(len(term.weights) for term in self.terms)} != {scores}:
+            raise ValueError(f"the intercepts and each term's weights must number {scores}")
+        if set(self.features) != {term.column for term in self.terms}:
+            raise ValueError("the features are not the columns of the terms")
+        fitted = self.calibration
+        if fitted and {len(fitted.slopes), len(fitted.offsets)} != {len(self.classes)}:
+            raise ValueError("the calibration must have a slope and an offset for each class")
+        for term in self.terms:
+            if term.level not in self.reading.categories.get(term.column, [None]):
+                raise ValueError(f"the level of {term.column!r} is not among its categories")
+        return self
+
+
+def save(model: Model, path: Path) -> None:
+    schema, rule, calibration = model.schema, model.rule, None
+    if fitted := model.calibration:
+        calibration = _Calibration(slopes=fitted.slopes.tolist(), offsets=fitted.offsets.tolist())
+    terms = zip(schema.features, rule.fill.tolist(), rule.weights.T.tolist(), strict=True)
+    reading = _Reading(
+        target=schema.target,
+        identifier=schema.identifier,
+        width=schema.width,
+        transpose=schema.transpose,
+        missing=list(schema.missing),
+        categories={one.column: list(one.levels) for one in schema.features if one.levels},
+        annotations=list(schema.annotations),
+        names_from=schema.names_from,
+        header=schema.header,
+        decimal=schema.decimal,
+        encoding=schema.encoding,
+        sheet=schema.sheet,
+        separator=schema.separator,
+    )
+    document = _Document(
+        format=FORMAT,
+        version=reading.least_version,
+        classes=list(rule.classes),
+        features=model.columns,
+        terms=[
+            _Term(column=feature.column, level=feature.level, fill=fill, weights=weights)
+            for feature, fill, weights in terms
+        ],
+        intercepts=rule.intercepts.tolist(),
+        calibration=calibration,
+        reading=reading,
+    )
+    write_atomically(path, json.dumps(document.model_dump(), indent=2, ensure_ascii=False) + "\n")
+
+
+def load(path: Path) -> Model:
+    with about(path):
+        document = _parse(read_bytes(path))
+    reading, terms = document.reading, document.terms
+    features = tuple(
+        Feature(term.column, term.level, tuple(reading.categories.get(term.column, ())))
+        for term in terms
+    )
+    schema = Schema(
+        features,
+        reading.target,
+        reading.identifier,
+        reading.width,
+        reading.transpose,
+        tuple(reading.missing),
+        tuple(reading.annotations),
+        **reading.model_dump(
+            include={"names_from", "header", "decimal", "encoding", "sheet", "separator"}
+        ),
+    )
+    weights = np.reshape([term.weights for term in terms], (len(terms), len(document.intercepts)))
+    fill = np.array([term.fill for term in terms])
+    rule = Rule(tuple(document.classes), weights.T, np.array(document.intercepts), fill)
+    if (fitted := document.calibration) is None:
+        return Model(schema, rule)
+    return Model(schema, rule, Calibration(np.array(fitted.slopes), np.array(fitted.offsets)))
+
+
+def _parse(content: bytes) -> _Document:
+    try:
+        found = json.loads(content)
+    except (ValueError, RecursionError):
+        raise InputError(f"It is not JSON. {_REMEDY}, and the data after it.") from None
+    if not isinstance(found, dict) or found.get("format") != FORMAT:
+        raise InputError(f"Its format is not {FORMAT!r}. {_REMEDY}.")
+    if found.get("version") not in VERSIONS:
+        raise InputError(
+            f"Its version is {found.get('version')!r}, and this dcsparse reads versions up to "
+            f"{VERSIONS[-1]}. Upgrade dcsparse, or fit the model again."
+        )
+    try:
+        return _Document.model_validate(found)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"])) or "its content"
+        why = fault["msg"].removeprefix("Value error, ")
+        raise InputError(f"The model is damaged at {place}: {why}. {_REMEDY}.") from None

@@ -1,0 +1,54 @@
+"""Apply a model to a file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from dcsparse.arrays import Matrix
+from dcsparse.readers import FileOptions, read_unlabelled
+from dcsparse.study.gaps import missing_value_notes
+from dcsparse.study.model import Model
+from dcsparse.text import csv_of, printable
+
+UNCALIBRATED = (
+    "There are no probabilities, because this model file holds no calibration: an older dcsparse "
+    "wrote it, or its table had too few rows to hold any out. Fit the model again to get them."
+)
+
+
+@dataclass(frozen=True)
+class Predictions:
+    """Named columns with one cell a row, in the file's order."""
+
+    columns: dict[str, list[str]]
+    notes: tuple[str, ...]
+
+    def as_csv(self) -> str:
+        rows = [self.columns, *zip(*self.columns.values(), strict=True)]
+        return csv_of(map(printable, row) for row in rows)
+
+
+def predict_file(model: Model, path: Path, options: FileOptions, with_scores: bool) -> Predictions:
+    """Predict each row's class, and if asked give its scores and probabilities."""
+    data = read_unlabelled(path, model.schema, options)
+    notes = [*data.notes, *missing_value_notes(data.X, model.schema.features)]
+    columns, classes = {"prediction": model.rule.predict(data.X).tolist()}, model.rule.classes
+    if with_scores:
+        scores = model.rule.scores(data.X)
+        columns |= _named("score", scores, classes)
+        if model.calibration:
+            columns |= _named("probability", model.calibration.probabilities(scores), classes)
+        else:
+            notes.append(UNCALIBRATED)
+    if data.identifiers:
+        name, cells = data.identifiers
+        columns = {"id" if name in columns else name: cells} | columns
+    return Predictions(columns, tuple(notes))
+
+
+def _named(kind: str, values: Matrix, classes: tuple[str, ...]) -> dict[str, list[str]]:
+    """Name a column for each class. Of two classes, only the second has one."""
+    names = [kind] if len(classes) == 2 else [f"{kind}_{label}" for label in classes]
+    return {
+        name: [f"{value + 0:.10g}" for value in column]
+        for name, column in zip(names, values.T[-len(names) :].tolist(), strict=True)
+    }
