@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from dcsparse.losses.training_set import hinge_problem
+from dcsparse.methods.descent import random_start
+from dcsparse.methods.settings import Settings
+from dcsparse.methods.trainer import Trainer
 from dcsparse.penalties import make_penalty
-from dcsparse.svm.descent import random_start
-from dcsparse.svm.problem import hinge_problem
-from dcsparse.svm.settings import Settings
-from dcsparse.svm.trainer import Trainer
 
 Rows = tuple[Any, Any]  # X and y
 Point = tuple[str, str, float, float, dict[str, float]]  # method, penalty, λ, θ and SCAD's a
@@ -70,7 +70,7 @@ def main() -> None:
     from dcsparse.experiment.load import find_config, load_experiment
     from dcsparse.experiment.plan import make_plan
     from dcsparse.experiment.splits import Splits
-    from dcsparse.svm.trainer import warm_up
+    from dcsparse.methods.trainer import warm_up
 
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--config", choices=("exp1", "exp2"), default="exp2")

@@ -14,12 +14,12 @@ from sklearn.svm import LinearSVC, l1_min_c
 
 from dcsparse import SparseSVC
 from dcsparse.arrays import Indices, Matrix, Vector
+from dcsparse.losses.training_set import hinge_problem
+from dcsparse.methods import METHODS
+from dcsparse.methods.method import Method
+from dcsparse.methods.settings import Settings
+from dcsparse.methods.trainer import Trainer
 from dcsparse.penalties import CappedL1
-from dcsparse.svm.methods import METHODS
-from dcsparse.svm.methods.method import Method
-from dcsparse.svm.problem import hinge_problem
-from dcsparse.svm.settings import Settings
-from dcsparse.svm.trainer import Trainer
 
 SIZES = (1, 2, 3, 5, 10, 20)
 REFIT_C = 0.1

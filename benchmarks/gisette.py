@@ -21,7 +21,7 @@ from dcsparse.experiment.perform.choice import summarise
 from dcsparse.experiment.perform.task import perform
 from dcsparse.experiment.plan import Cell, make_plan
 from dcsparse.experiment.splits import Splits
-from dcsparse.svm.methods import method_named
+from dcsparse.methods import method_named
 
 
 def product_seconds() -> float:

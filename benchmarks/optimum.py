@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks.common import datasets, heading, row, timed
 from dcsparse.arrays import Indices, Vector
 from dcsparse.datasets.dataset import Dataset
-from dcsparse.svm.problem import HingeProblem, hinge_problem
-from dcsparse.svm.settings import Settings
-from dcsparse.svm.trainer import Model, Trainer
+from dcsparse.losses.training_set import HingeProblem, hinge_problem
+from dcsparse.methods.settings import Settings
+from dcsparse.methods.trainer import Model, Trainer
 
 SMALL = ("ionosphere", "wpbc24", "wdbc")
 ORDERS = ("best", "first")  # Breast's genes by the F-test, or as the file has them

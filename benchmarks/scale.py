@@ -12,11 +12,11 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import STAND_IN, datasets, heading, row, timed
 from dcsparse.arrays import Matrix, Vector
+from dcsparse.losses.training_set import hinge_problem
+from dcsparse.methods.descent import random_start
+from dcsparse.methods.settings import Settings
+from dcsparse.methods.trainer import Trainer, warm_up
 from dcsparse.penalties import make_penalty
-from dcsparse.svm.descent import random_start
-from dcsparse.svm.problem import hinge_problem
-from dcsparse.svm.settings import Settings
-from dcsparse.svm.trainer import Trainer, warm_up
 
 
 def stand_in() -> tuple[Matrix, Vector]:

@@ -21,14 +21,14 @@ from dcsparse.dca.surrogates import Surrogate
 from dcsparse.experiment.columns.builtin import BuiltInMethod
 from dcsparse.experiment.load import find_config, load_config
 from dcsparse.experiment.settings import cell_settings
-from dcsparse.svm.certificate import Solution
-from dcsparse.svm.descent import random_start
-from dcsparse.svm.engine import Engine
-from dcsparse.svm.methods import method_named
-from dcsparse.svm.methods.method import Training
-from dcsparse.svm.problem import hinge_problem
-from dcsparse.svm.settings import Settings
-from dcsparse.svm.trainer import Trainer, warm_up
+from dcsparse.losses.hinge.certificate import Solution
+from dcsparse.losses.hinge.engine import Engine
+from dcsparse.losses.training_set import hinge_problem
+from dcsparse.methods import method_named
+from dcsparse.methods.descent import random_start
+from dcsparse.methods.method import Training
+from dcsparse.methods.settings import Settings
+from dcsparse.methods.trainer import Trainer, warm_up
 
 
 class Recorder(Engine):

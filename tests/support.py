@@ -8,7 +8,7 @@ import numpy as np
 import yaml
 
 from dcsparse.cli import main
-from tests.svm.cases import plain_set
+from tests.cases import plain_set
 
 PROGRAM = [sys.executable, "-m", "dcsparse"]
 COLUMNS = [{"label": "DCA1", "method": "dca1"}, {"label": "Updating", "method": "theta_update"}]

@@ -12,8 +12,8 @@ from typer.main import get_command
 
 import dcsparse
 from dcsparse.cli import app
+from dcsparse.methods import METHODS
 from dcsparse.penalties import PENALTIES
-from dcsparse.svm.methods import METHODS
 
 DOCS = Path(__file__).parents[1] / "docs"
 PAGE = (DOCS / "api.md").read_text("utf-8")

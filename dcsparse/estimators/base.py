@@ -13,11 +13,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from dcsparse.arrays import Mask, Matrix, Vector, winners
 from dcsparse.errors import require_choice
 from dcsparse.estimators import inputs
+from dcsparse.methods.settings import Settings
 from dcsparse.penalties import make_penalty
 from dcsparse.selection.classifier import Classifier
 from dcsparse.selection.learner import Solving
 from dcsparse.selection.sample import Sample
-from dcsparse.svm.settings import Settings
 
 
 class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):

@@ -7,8 +7,8 @@ from typing import Any, Self
 from dcsparse.arrays import Matrix
 from dcsparse.errors import InputError
 from dcsparse.estimators.base import SparseLinearClassifier
+from dcsparse.methods.settings import Settings
 from dcsparse.selection.learner import Learner, shortfalls, sizes
-from dcsparse.svm.settings import Settings
 
 USUAL_LAM = 0.05  # it keeps models small: the search gains little accuracy from more features
 

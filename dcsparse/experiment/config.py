@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from dcsparse.svm.settings import Settings
+from dcsparse.methods.settings import Settings
 
 FORMAT = 1
 

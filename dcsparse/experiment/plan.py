@@ -15,7 +15,7 @@ from dcsparse.experiment.load.checks import LoadedColumn, make_fitter
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.records import Params
 from dcsparse.experiment.settings import cell_settings
-from dcsparse.svm.trainer import ALGORITHMS_VERSION
+from dcsparse.methods.trainer import ALGORITHMS_VERSION
 
 COLD_FIT = 5  # a final fit, from a cold solver, costs about this many of a sweep's
 

@@ -7,7 +7,7 @@ from dcsparse.errors import InputError
 from dcsparse.experiment.config import FIT_KEYS, Column, Config, Values, listed
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.records import Params
-from dcsparse.svm.methods import method_named
+from dcsparse.methods import method_named
 
 # `lam: auto` follows the paper's two groups of datasets.
 FEW_FEATURES, LAM_FOR_FEW, LAM_FOR_MANY = 100, 0.1, 0.001

@@ -10,7 +10,7 @@ from scipy import sparse
 from dcsparse.arrays import Matrix, Vector
 from dcsparse.datasets.dataset import Dataset, resplit
 from dcsparse.datasets.missing import completed
-from dcsparse.svm.problem import SPARSE_BELOW, HingeProblem, hinge_problem
+from dcsparse.losses.training_set import SPARSE_BELOW, HingeProblem, hinge_problem
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import time
 from functools import cache
 
-from dcsparse.svm.compile_clock import COMPILING
+from dcsparse.losses.compile_clock import COMPILING
 
 LONGEST_TICK = 0.05  # seconds
 

@@ -9,7 +9,7 @@ from statistics import fmean
 from typing import Any, NamedTuple, TypeVar
 
 from dcsparse.experiment.records import FinalFit, GridScore, Iteration
-from dcsparse.svm.methods import Method
+from dcsparse.methods import Method
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)

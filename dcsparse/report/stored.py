@@ -10,8 +10,8 @@ from dcsparse.errors import InputError
 from dcsparse.experiment.manifest import CellRecord, CellSettings, CellState, Manifest
 from dcsparse.experiment.records import FinalFit, GridScore, Iteration
 from dcsparse.experiment.results import Results, find_runs, read_results
+from dcsparse.methods import METHODS
 from dcsparse.report.cells import Cell, Data, Lack, Run, Setup, Split, grouped
-from dcsparse.svm.methods import METHODS
 
 Record = TypeVar("Record", FinalFit, GridScore, Iteration)
 # What the manifest calls a difference between cells, where that is not a config's key.

@@ -7,12 +7,12 @@ import numpy as np
 
 from dcsparse.arrays import Indices, Matrix, Vector
 from dcsparse.errors import InputError, require_count
+from dcsparse.methods import method_named
+from dcsparse.methods.settings import Settings
 from dcsparse.selection.classifier import Classifier
 from dcsparse.selection.folds import Split
 from dcsparse.selection.learner import Learner, Solving, sizes
 from dcsparse.selection.sample import Sample
-from dcsparse.svm.methods import method_named
-from dcsparse.svm.settings import Settings
 
 USUAL_SIZE = 10
 LEAST_ROOM = 5  # sizes that are tried beyond the included features, if no limit is given

@@ -8,7 +8,7 @@ import numpy as np
 from dcsparse.arrays import Indices, Matrix, Vector, winners
 from dcsparse.dca.loop import Status
 from dcsparse.errors import InputError
-from dcsparse.svm.trainer import Model
+from dcsparse.methods.trainer import Model
 
 # With several classes, the status is the first of these that any of their models has.
 WORST_FIRST = (

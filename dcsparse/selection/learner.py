@@ -4,13 +4,13 @@ import warnings
 from dataclasses import dataclass, replace
 
 from dcsparse.dca.loop import Status
+from dcsparse.losses.conditioning import SwampedColumnWarning, swamped_columns
+from dcsparse.methods import method_named
+from dcsparse.methods.descent import random_start
+from dcsparse.methods.settings import Settings
+from dcsparse.methods.trainer import Trainer, fit_classes, path_of_classes
 from dcsparse.selection.classifier import Classifier
 from dcsparse.selection.sample import Sample
-from dcsparse.svm.conditioning import SwampedColumnWarning, swamped_columns
-from dcsparse.svm.descent import random_start
-from dcsparse.svm.methods import method_named
-from dcsparse.svm.settings import Settings
-from dcsparse.svm.trainer import Trainer, fit_classes, path_of_classes
 
 SMALLER_LAMS = (0.2, 0.1, 0.05, 0.02, 0.01, 0.003, 1e-3, 1e-4, 1e-6, 1e-9)  # tried for advice
 CAPPED = "The fit stopped at its iteration cap; raise max_iter from {}."

@@ -9,7 +9,7 @@ import numpy as np
 
 from dcsparse.arrays import Indices, Matrix, Vector
 from dcsparse.errors import InputError
-from dcsparse.svm.problem import HingeProblem, hinge_problem
+from dcsparse.losses.training_set import HingeProblem, hinge_problem
 
 
 @dataclass(frozen=True, eq=False)

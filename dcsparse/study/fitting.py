@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from dcsparse.arrays import Indices, Vector, dense
 from dcsparse.datasets.missing import filled
+from dcsparse.losses.conditioning import SwampedColumnWarning
 from dcsparse.readers import Labelled, class_order, quote
 from dcsparse.selection.folds import rare_classes
 from dcsparse.study.assessment import Assessment, assess
@@ -17,7 +18,6 @@ from dcsparse.study.calibration import calibrate
 from dcsparse.study.holdout import FOLDS, Relatives
 from dcsparse.study.model import Model
 from dcsparse.study.procedure import Curve, Learnt, Procedure, learn
-from dcsparse.svm.conditioning import SwampedColumnWarning
 
 STEPS = FOLDS + 1
 MOST_COPIED = 10_000_000  # values; each worker needs several copies of them

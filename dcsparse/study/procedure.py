@@ -9,6 +9,10 @@ from scipy import sparse
 from dcsparse.arrays import Indices, Matrix
 from dcsparse.datasets.missing import filled, medians
 from dcsparse.errors import InputError
+from dcsparse.losses.training_set import SPARSE_BELOW
+from dcsparse.methods import method_named, methods_with
+from dcsparse.methods.method import Method
+from dcsparse.methods.settings import Settings
 from dcsparse.readers import class_order
 from dcsparse.selection.choosing import USUAL_LAMS, Choice, candidates, choose, usual_size
 from dcsparse.selection.classifier import Classifier
@@ -16,10 +20,6 @@ from dcsparse.selection.learner import Learner, Solving
 from dcsparse.selection.sample import Sample
 from dcsparse.study.holdout import Relatives
 from dcsparse.study.model import Rule
-from dcsparse.svm.methods import method_named, methods_with
-from dcsparse.svm.methods.method import Method
-from dcsparse.svm.problem import SPARSE_BELOW
-from dcsparse.svm.settings import Settings
 
 CHOOSING_METHOD, GIVEN_SIZE_METHOD = "forward", "search"
 TIME_LIMIT = 20.0  # seconds for each fit by a method that may otherwise run for ever

@@ -15,8 +15,8 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 
 from dcsparse import SparseSVC, SparseSVCCV
-from tests.svm.cases import plain_set
-from tests.svm.oracles import hinge_loss
+from tests.cases import plain_set
+from tests.oracles import hinge_loss
 
 X, y = plain_set(0, rows=80, noise=0.3)
 MODELS = [
@@ -174,7 +174,7 @@ def test_bad_parameters(options, message):
     [
         ("import dcsparse.cli", "numpy rich"),
         ("import dcsparse.report.stored, dcsparse.report.table", "numpy"),
-        ("import dcsparse.study.summary, dcsparse.svm.greedy.sizes", "sklearn numba joblib"),
+        ("import dcsparse.study.summary, dcsparse.methods.supports.sizes", "sklearn numba joblib"),
         (
             "from dcsparse import SparseSVC; SparseSVC().fit([[0], [1]], [0, 1])",
             "cvxpy pulp matplotlib",

@@ -16,7 +16,7 @@ from sklearn.model_selection import (
 from dcsparse import SparseSVC, SparseSVCCV
 from dcsparse.arrays import winners
 from dcsparse.selection.folds import NEVER, group_folds
-from tests.svm.cases import plain_set
+from tests.cases import plain_set
 
 X, y = plain_set(0, rows=80, noise=0.3)
 FRAME = pd.DataFrame(X, columns=list("abcdefgh"))

@@ -8,8 +8,8 @@ from sklearn.exceptions import ConvergenceWarning
 
 from dcsparse import SparseSVC, SparseSVCCV
 from dcsparse.dca.loop import Status
-from dcsparse.svm.conditioning import SwampedColumnWarning
-from dcsparse.svm.supports import methods
+from dcsparse.losses.conditioning import SwampedColumnWarning
+from dcsparse.methods.supports import methods
 
 WITHHELD = "cannot prove this model optimal"
 EXACT = SparseSVC(method="exact", max_features=2)

@@ -10,7 +10,7 @@ import pytest
 
 from dcsparse import SparseSVC
 from dcsparse.experiment.results import read_results
-from dcsparse.svm.methods import METHODS
+from dcsparse.methods import METHODS
 from tests.support import command
 
 PAGE = (Path(__file__).parents[2] / "docs" / "extending.md").read_text("utf-8")

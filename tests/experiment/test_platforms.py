@@ -15,7 +15,7 @@ from dcsparse.experiment.perform import workers
 from dcsparse.experiment.perform.forecast import Forecast
 from dcsparse.experiment.plan import make_plan
 from dcsparse.experiment.results import read_results
-from dcsparse.svm.methods import METHODS
+from dcsparse.methods import METHODS
 
 TICK = 1 / 64
 

@@ -9,9 +9,9 @@ from dcsparse.datasets.dataset import Dataset, resplit
 from dcsparse.errors import InputError, SolverError
 from dcsparse.experiment.columns.builtin import BuiltInMethod
 from dcsparse.experiment.results import read_results
-from dcsparse.svm.trainer import Trainer
+from dcsparse.methods.trainer import Trainer
+from tests.cases import plain_set
 from tests.support import rows_of
-from tests.svm.cases import plain_set
 
 
 def test_more_repeats_add_to_the_first_even_under_another_name(run, performed, tmp_path):

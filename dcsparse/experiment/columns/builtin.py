@@ -18,13 +18,13 @@ from dcsparse.experiment.own_code import Code, imported
 from dcsparse.experiment.records import FinalFit, Iteration, Params
 from dcsparse.experiment.splits import Split, powc
 from dcsparse.experiment.stopwatch import Stopwatch
+from dcsparse.losses.training_set import HingeProblem, hinge_problem
+from dcsparse.methods import method_named, theta_update
+from dcsparse.methods.descent import random_start
+from dcsparse.methods.method import Method
+from dcsparse.methods.settings import Settings
+from dcsparse.methods.trainer import Model, Trainer, warm_up
 from dcsparse.penalties import PENALTIES, REQUIRED, CappedL1, Penalty, make_penalty, parameters_of
-from dcsparse.svm.descent import random_start
-from dcsparse.svm.methods import method_named, theta_update
-from dcsparse.svm.methods.method import Method
-from dcsparse.svm.problem import HingeProblem, hinge_problem
-from dcsparse.svm.settings import Settings
-from dcsparse.svm.trainer import Model, Trainer, warm_up
 
 STAND_IN_THETA = 5.0  # for a method without θ, and for checking a column before θ* is known
 SECONDS_A_FIT, SECONDS_A_VALUE = 0.003, 5e-9  # of DCA1, roughly

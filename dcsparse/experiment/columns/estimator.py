@@ -26,7 +26,7 @@ from dcsparse.experiment.own_code import Code, imported
 from dcsparse.experiment.records import FinalFit, Iteration, Params
 from dcsparse.experiment.splits import Split, powc
 from dcsparse.experiment.stopwatch import Stopwatch
-from dcsparse.svm.objective import priced
+from dcsparse.losses.loss import priced
 
 SECONDS_A_FIT, SECONDS_A_VALUE = 0.01, 1e-7  # a first guess
 log = logging.getLogger(__name__)

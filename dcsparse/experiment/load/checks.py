@@ -14,7 +14,7 @@ from dcsparse.experiment.failure import FAULTS, Failure, failure_of
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, read_code
 from dcsparse.experiment.settings import cell_settings
-from dcsparse.svm.settings import ENGINES
+from dcsparse.methods.settings import ENGINES
 
 MOST_POINTS = 100_000
 ANY_DATASET = ""  # no dataset has this name, so it stands for those without values of their own

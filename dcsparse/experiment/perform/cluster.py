@@ -20,7 +20,7 @@ from dcsparse.experiment.perform.task import Reply, log_level, reply_with_log
 from dcsparse.experiment.perform.workers import Workers
 from dcsparse.experiment.plan import Task
 from dcsparse.experiment.splits import Splits
-from dcsparse.svm import trainer
+from dcsparse.methods import trainer
 
 try:
     from distributed import Client

@@ -17,7 +17,7 @@ from dcsparse.datasets.dataset import Dataset
 from dcsparse.experiment.perform.task import Reply, log_level, reply_to, reply_with_log
 from dcsparse.experiment.plan import Task
 from dcsparse.experiment.splits import Splits
-from dcsparse.svm.child import stop_all
+from dcsparse.losses.hinge.child import stop_all
 
 MOST_ON_WINDOWS = 61  # workers in one pool
 _HELD: dict[str, Splits] = {}  # in a worker: the datasets by name

@@ -1,0 +1,111 @@
+"""An active-set method on the dual of min L(w, b) + ½Σ h_j w_j².
+
+The α of any earlier QP is feasible, and its tight rows are nearly the right ones. Each round works
+out exactly the weights and margins that α implies, and corrects α by one linear solve on the tight
+rows and those that should become so. No step depends on the size of α, so a QP whose optimum is
+1e-15 is solved as well as one whose optimum is 1.
+"""
+
+import logging
+
+import numpy as np
+
+from dcsparse.arrays import Indices, Mask, Vector
+from dcsparse.errors import SolverError
+from dcsparse.losses.hinge.certificate import Solution
+from dcsparse.losses.hinge.qp.compliance import Compliance, split_for_rows, split_midway
+from dcsparse.losses.hinge.qp.iterate import Iterate
+from dcsparse.losses.hinge.qp.kernel import make_kernel
+from dcsparse.losses.hinge.qp.kkt import LEAST_DAMPING, SAFE_DAMPING, Factors, factored
+from dcsparse.losses.hinge.qp.newton import SETTLED
+from dcsparse.losses.hinge.qp.products import violations
+from dcsparse.losses.training_set import HingeProblem
+
+MOST_ROUNDS = 100
+MOST_ENTERING = 50  # rows of each class to take in at a time,
+GROWTH = 0.1  # or this share of the tight rows
+FEW_ENTERING = 10  # with more, many may have to be pinned
+SLOW = 0.2  # a round that keeps the rows and leaves this share of the error blames a stale kernel
+NEARLY = 1e-6  # the error in the margins below which a slow round is a stall
+MOST_STALLS = 6
+
+log = logging.getLogger(__name__)
+
+
+class ActiveSet:
+    """Solves the QPs of one training set, and keeps its kernel from one to the next."""
+
+    def __init__(self, problem: HingeProblem) -> None:
+        self._problem, self._kernel = problem, make_kernel(problem)
+        self._soft, self._soft_columns = np.empty(0, dtype=np.intp), -problem.labels[:, None]
+
+    def solve(self, h: Vector, start: Solution | None) -> Solution:
+        """Find the minimiser, from `start` or from α = 0.
+
+        Where h spans too many orders for one kernel, the last digits of the margins stall. Then
+        the features of the lower orders of h all become soft, which costs more.
+        """
+        n_rows, costs = self._problem.n_rows, self._problem.costs
+        start = start or Solution(np.zeros(h.size), 0.0, np.zeros(n_rows))
+        n_tight = int(np.count_nonzero((start.alpha > 0) & (start.alpha < costs)))
+        n_tight = n_tight or min(n_rows, 2 * MOST_ENTERING)
+        answer, error = self._refined(split_for_rows(h, n_tight), start)
+        if SETTLED < error <= NEARLY:
+            log.debug("QP: the margins stall at %.1e, so more features become soft", error)
+            answer, error = self._refined(split_midway(h), answer)
+        if not error <= SETTLED:
+            raise SolverError(f"The tight rows did not settle; a margin is off by {error:.1e}.")
+        return answer
+
+    def _refined(self, compliance: Compliance, start: Solution) -> tuple[Solution, float]:
+        """Take rounds until the error settles or stalls. Return the last point and its error."""
+        point = Iterate(self._problem, compliance, self._columns(compliance.soft), start)
+        rows, last_error, stalls, is_exact = np.empty(0, dtype=np.intp), np.inf, 0, False
+        for turn in range(MOST_ROUNDS + 1):
+            errors, is_tight, error = violations(point.margins, point.alpha, self._problem.costs)
+            error = error if error > SETTLED else max(error, point.imbalance())
+            is_slow = error > SLOW * last_error
+            stalls += is_slow and error <= NEARLY
+            if not SETTLED < error < np.inf or stalls > MOST_STALLS or turn == MOST_ROUNDS:
+                break
+            last_rows, rows = rows, self._working_rows(is_tight, errors)
+            if not rows.size:
+                break
+            is_same = np.array_equal(rows, last_rows)
+            is_stale = is_slow and is_same and not is_exact
+            if is_stale or not turn:
+                self._kernel.follow(compliance, exactly=is_stale)
+                is_exact = is_stale
+            if is_stale or not is_same:
+                factors = self._factored(point, rows, rows.size - int(is_tight.sum()))
+            point.advance(factors, rows)
+            last_error = error
+        log.debug("QP: %d rounds to %d tight rows", turn, np.count_nonzero(is_tight))
+        return point.solution(), error
+
+    def _factored(self, point: Iterate, rows: Indices, n_entering: int) -> Factors:
+        damping = SAFE_DAMPING if n_entering > FEW_ENTERING else LEAST_DAMPING
+        return factored(self._kernel.on(rows), point.columns[rows], point.curvature, damping)
+
+    def _columns(self, soft: Indices) -> Vector:
+        """Gather the columns of the soft features and of b: A = [Z_soft, −y]."""
+        if not np.array_equal(soft, self._soft):
+            parts = self._problem.columns(soft), -self._problem.labels
+            self._soft, self._soft_columns = soft, np.column_stack(parts)
+        return self._soft_columns
+
+    def _working_rows(self, is_tight: Mask, errors: Vector) -> Indices:
+        """Find the tight rows, and those that most want to leave a bound.
+
+        As y·α = 0, the α of one class can only rise together with the other's.
+        """
+        entering = np.flatnonzero((errors > SETTLED) & ~is_tight)
+        if entering.size > MOST_ENTERING:
+            most = max(MOST_ENTERING, int(GROWTH * is_tight.sum()))
+            entering = entering[np.argsort(-errors[entering], kind="stable")]
+            is_positive = self._problem.labels[entering] > 0
+            classes = entering[is_positive], entering[~is_positive]
+            entering = np.concatenate([one[:most] for one in classes])
+        working = is_tight.copy()
+        working[entering] = True
+        return np.flatnonzero(working)
