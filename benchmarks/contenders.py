@@ -14,10 +14,9 @@ from sklearn.svm import LinearSVC, l1_min_c
 
 from dcsparse import SparseSVC
 from dcsparse.arrays import Indices, Matrix, Vector
-from dcsparse.losses.training_set import hinge_problem
+from dcsparse.losses.hinge.loss import hinge_loss
 from dcsparse.methods import METHODS
-from dcsparse.methods.method import Method
-from dcsparse.methods.settings import Settings
+from dcsparse.methods.method import Method, Settings
 from dcsparse.methods.trainer import Trainer
 from dcsparse.penalties import CappedL1
 
@@ -38,9 +37,9 @@ def by_path(method: Method, X: Matrix, y: Vector) -> list[Plane]:
 
 def by_lams(method: Method, X: Matrix, y: Vector) -> list[Plane]:
     """Lower λ until there are enough features. The penalty is capped-ℓ1 at θ = 1."""
-    trainer, limit = Trainer(hinge_problem(X, y)), TIME_LIMIT if method.needs_time_limit else None
+    trainer, limit = Trainer(hinge_loss(X, y)), TIME_LIMIT if method.needs_time_limit else None
     lams = np.geomspace(0.7, 1e-3, STRENGTHS).tolist()
-    settings = (Settings(method.name, lam, CappedL1(1.0), time_limit=limit) for lam in lams)
+    settings = (Settings(method, lam, CappedL1(1.0), time_limit=limit) for lam in lams)
     return _refitted(X, y, _along(trainer.fit(one).weights for one in settings))
 
 

@@ -12,10 +12,11 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import STAND_IN, datasets, heading, row, timed
 from dcsparse.arrays import Matrix, Vector
-from dcsparse.losses.training_set import hinge_problem
-from dcsparse.methods.descent import random_start
-from dcsparse.methods.settings import Settings
-from dcsparse.methods.trainer import Trainer, warm_up
+from dcsparse.experiment.columns.builtin import load_solvers
+from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.methods import method_named
+from dcsparse.methods.method import Settings
+from dcsparse.methods.trainer import Trainer
 from dcsparse.penalties import make_penalty
 
 
@@ -71,19 +72,20 @@ def measure(name: str, method: str, lam: float, theta: float, limit: float) -> l
     """DCA3 starts at a random point, since it hardly leaves 0."""
     X, y = PROBLEMS[name]()
     penalty = make_penalty("pil" if method == "dca4" else "capped_l1", theta)
-    settings = Settings(method, lam, penalty, time_limit=limit)
-    start = random_start(X.shape[1], 0) if method == "dca3" else None
-    warm_up()
+    start = (0,) if method == "dca3" else None
+    settings = Settings(
+        method_named(method), lam, penalty, time_limit=limit, scale=False, start_seed=start
+    )
+    load_solvers()
     with threadpool_limits(1):
-        model, seconds = timed(lambda: Trainer(hinge_problem(X, y), False).fit(settings, start))
-    outcome = model.outcome
+        model, seconds = timed(lambda: Trainer(hinge_loss(X, y)).fit(settings))
     return [
         seconds,
         peak_megabytes(),
-        outcome.iterations,
-        outcome.status,
+        model.iterations,
+        model.status,
         model.support.size,
-        f"{outcome.objectives[-1]:.8g}",
+        f"{model.objectives[-1]:.8g}",
     ]
 
 

@@ -15,61 +15,59 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.baselines import by_cvxpy, by_linprog
 from benchmarks.common import LARGE, SEVEN, datasets, heading, row, timed
-from dcsparse.arrays import Vector
 from dcsparse.datasets.dataset import Dataset
 from dcsparse.dca.surrogates import Surrogate
-from dcsparse.experiment.columns.builtin import BuiltInMethod
+from dcsparse.experiment.columns.builtin import MethodFitter, load_solvers
 from dcsparse.experiment.load import find_config, load_config
 from dcsparse.experiment.settings import cell_settings
-from dcsparse.losses.hinge.certificate import Solution
-from dcsparse.losses.hinge.engine import Engine
-from dcsparse.losses.training_set import hinge_problem
+from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.loss import Solution, SubproblemSolver
 from dcsparse.methods import method_named
-from dcsparse.methods.descent import random_start
-from dcsparse.methods.method import Training
-from dcsparse.methods.settings import Settings
-from dcsparse.methods.trainer import Trainer, warm_up
+from dcsparse.methods.method import Settings
+from dcsparse.methods.trainer import Trainer
 
 
-class Recorder(Engine):
-    seen: list[Surrogate]
+class Recorder:
+    """Solves as the given solver does, and keeps the last subproblem."""
+
+    def __init__(self, solver: SubproblemSolver) -> None:
+        self._solver = solver
 
     def solve(self, surrogate: Surrogate, iteration: int = 0, deadline: float = inf) -> Solution:
-        self.seen.append(surrogate)
-        return super().solve(surrogate, iteration, deadline)
+        self.last = surrogate
+        return self._solver.solve(surrogate, iteration, deadline)
 
 
-def last_subproblem(data: Dataset, settings: Settings, start: Vector | None) -> Surrogate:
+def last_subproblem(data: Dataset, settings: Settings) -> Surrogate:
     """In the raw units."""
-    problem = hinge_problem(data.X_train, data.y_train)
-    recorder = Recorder(problem)
-    recorder.seen = []
-    method_named(settings.method).fit(Training(problem, recorder, False, start), settings)
-    return recorder.seen[-1].rescaled(1 / problem.spread, 1.0)
+    loss = hinge_loss(data.X_train, data.y_train)
+    settings.method.fit(loss, recorder := Recorder(loss.solver("auto")), settings)
+    return recorder.last.rescaled(1 / loss.spread, 1.0)
 
 
-def sweep(data: Dataset, fits: list[Settings], start: Vector | None) -> list[int]:
+def sweep(data: Dataset, fits: list[Settings]) -> list[int]:
     """Each fit's iterations. The time includes setting the problem up."""
-    trainer = Trainer(hinge_problem(data.X_train, data.y_train), scale=False)
-    return [trainer.fit(settings, start).outcome.iterations for settings in fits]
+    trainer = Trainer(hinge_loss(data.X_train, data.y_train))
+    return [trainer.fit(settings).iterations for settings in fits]
 
 
-def columns_of(name: str, data: Dataset) -> dict[str, list[Settings]]:
+def columns_of(name: str, data: Dataset, is_random: bool = True) -> dict[str, list[Settings]]:
     config, columns = load_config(find_config(name)), {}
     for column in config.columns:
-        cell, _ = cell_settings(config, column, data.name, data.n_features, True, 0)
-        fitter = BuiltInMethod(cell, None, unit_free_cut=False)
-        columns[column.label] = list(map(fitter.settings, fitter.grid))
+        method = method_named(column.method)
+        cell, _ = cell_settings(config, column, method, data.name, data.n_features, True, 0)
+        fitter, start = MethodFitter(cell, {}, unit_free_cut=False), (0,) if is_random else None
+        columns[column.label] = [fitter.settings(point, start) for point in fitter.grid]
     return columns
 
 
 def sampled(
-    data: Dataset, fits: list[Settings], iterations: list[int], start: Vector, count: int, seed: int
+    data: Dataset, fits: list[Settings], iterations: list[int], count: int, seed: int
 ) -> list[Surrogate]:
     """Every subproblem of the sweep has the same chance."""
     steps = [(fit, step + 1) for fit, n in zip(fits, iterations, strict=True) for step in range(n)]
     picks = (steps[k] for k in np.random.default_rng(seed).choice(len(steps), count))
-    return [last_subproblem(data, replace(fit, max_iter=step), start) for fit, step in picks]
+    return [last_subproblem(data, replace(fit, max_iter=step)) for fit, step in picks]
 
 
 def cold_fits(sets: list[Dataset], samples: int) -> None:
@@ -82,9 +80,9 @@ def cold_fits(sets: list[Dataset], samples: int) -> None:
     )
     ratios = []
     for data in sets:
-        (fit,) = columns_of("printed", data)["DCA1"]
-        ours = fmean(timed(sweep, data, [fit], None)[1] for _ in range(3))
-        lp = data.X_train, data.y_train, last_subproblem(data, replace(fit, max_iter=1), None)
+        (fit,) = columns_of("printed", data, is_random=False)["DCA1"]
+        ours = fmean(timed(sweep, data, [fit])[1] for _ in range(3))
+        lp = data.X_train, data.y_train, last_subproblem(data, replace(fit, max_iter=1))
         ratios.append([timed(baseline, *lp)[1] / ours for baseline in (by_cvxpy, by_linprog)])
         row(data.name, ours, *ratios[-1])
     row("geometric mean", "", *map(geometric_mean, zip(*ratios, strict=True)))
@@ -94,10 +92,10 @@ def sweeps(sets: list[Dataset], samples: int) -> None:
     heading("Experiment 2's grids", "dataset", "column", "ms a fit", "× cvxpy", "× linprog")
     ratios = defaultdict(list)
     for data in sets:
-        start, totals, count = random_start(data.n_features, 0), np.zeros(3), 0
+        totals, count = np.zeros(3), 0
         for seed, (label, fits) in enumerate(columns_of("exp2", data).items()):
-            iterations, ours = timed(sweep, data, fits, start)
-            lps = sampled(data, fits, iterations, start, samples, seed)
+            iterations, ours = timed(sweep, data, fits)
+            lps = sampled(data, fits, iterations, samples, seed)
             theirs = [
                 sum(iterations) * fmean(timed(one, data.X_train, data.y_train, lp)[1] for lp in lps)
                 for one in (by_cvxpy, by_linprog)
@@ -115,9 +113,9 @@ def quadratic(sets: list[Dataset], samples: int) -> None:
     heading("DCA3 over Experiment 1's θ grid", "dataset", "QPs", "ms a QP", "× cvxpy")
     ratios = []
     for data in sets:
-        fits, start = columns_of("exp1", data)["DCA3"], random_start(data.n_features, 0)
-        iterations, seconds = timed(sweep, data, fits, start)
-        qps = sampled(data, fits, iterations, start, 3 * samples, 0)
+        fits = columns_of("exp1", data)["DCA3"]
+        iterations, seconds = timed(sweep, data, fits)
+        qps = sampled(data, fits, iterations, 3 * samples, 0)
         theirs = fmean(timed(by_cvxpy, data.X_train, data.y_train, qp)[1] for qp in qps)
         ratios.append(theirs * sum(iterations) / seconds)
         row(data.name, sum(iterations), 1e3 * seconds / sum(iterations), ratios[-1])
@@ -132,7 +130,7 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=1, help="baseline solves for each column")
     arguments = parser.parse_args()
     if sets := list(datasets(arguments.dataset or LARGE)):
-        warm_up()
+        load_solvers()
         with threadpool_limits(1):
             for part in arguments.part or parts:
                 parts[part](sets, arguments.samples)

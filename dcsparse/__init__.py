@@ -8,16 +8,18 @@ if TYPE_CHECKING:
     from dcsparse.estimators import SparseSVC, SparseSVCCV
     from dcsparse.experiment.load.sources import load_dataset
     from dcsparse.general.minimize import minimize
+    from dcsparse.methods.own import Problem
     from dcsparse.penalties import ConcavePenalty
 
 __version__ = "0.1.0"
-__all__ = ["ConcavePenalty", "SparseSVC", "SparseSVCCV", "load_dataset", "minimize"]
+__all__ = ["ConcavePenalty", "Problem", "SparseSVC", "SparseSVCCV", "load_dataset", "minimize"]
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())  # silent unless asked
 
 # Loaded on first use, so that the command line starts without scikit-learn and cvxpy.
 _HOMES = {
     "ConcavePenalty": "penalties",
+    "Problem": "methods.own",
     "SparseSVC": "estimators",
     "SparseSVCCV": "estimators",
     "load_dataset": "experiment.load.sources",

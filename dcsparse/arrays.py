@@ -13,9 +13,12 @@ Matrix: TypeAlias = Any  # a two-dimensional NumPy array, or a SciPy sparse arra
 TIE = 1e-7  # scores this close are equal but for a solver's rounding; the margin is 1
 
 
+def is_sparse(matrix: Matrix) -> bool:
+    return hasattr(matrix, "toarray")  # asked of the object, since SciPy is slow to import
+
+
 def dense(matrix: Matrix) -> Vector:
-    # Asked of the object, so that the penalties and the loop need no SciPy.
-    return matrix.toarray() if hasattr(matrix, "toarray") else matrix
+    return matrix.toarray() if is_sparse(matrix) else matrix
 
 
 def class_scores(scores: Vector) -> Matrix:

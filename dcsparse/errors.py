@@ -17,6 +17,10 @@ class SolverError(RuntimeError):
     """No solver gave an answer that passes its check."""
 
 
+class UnboundedError(InputError):
+    """A subproblem has no minimum."""
+
+
 def suggest(word: object, choices: Iterable[str], most: int = 12) -> str:
     """End a message about an unknown name with the nearest choice, or else with the list."""
     known = list(choices)

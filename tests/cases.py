@@ -1,8 +1,30 @@
-"""Small training sets of the kinds that trip solvers up."""
+"""Small training sets of the kinds that trip solvers up, and short ways to fit them."""
 
 import numpy as np
 
+from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.methods import METHODS
+from dcsparse.methods.exact import Proof
+from dcsparse.methods.method import Settings
+from dcsparse.methods.supports.goal import Goal
+from dcsparse.methods.trainer import Trainer
+
 QUIRKS = ("duplicate rows", "duplicate columns", "constant", "binary", "separable", "scales")
+
+
+def settings_of(method, *given, **options):
+    return Settings(METHODS[method], *given, **options)
+
+
+def fit(X, y, method, lam=0.05, *given, **options):
+    return Trainer(hinge_loss(X, y)).fit(settings_of(method, lam, *given, **options))
+
+
+def unaided_proof(X, y, lam, deadline=np.inf, search_harder=None, **options):
+    """`exact`, without the search that usually hands it the optimum."""
+    settings = settings_of("exact", lam, **options)
+    goal = Goal.of(hinge_loss(X, y), settings)
+    return Proof(goal, goal.include, deadline, search_harder).model(settings)
 
 
 def plain_set(seed, rows=40, features=8, noise=1.0):

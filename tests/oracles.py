@@ -10,7 +10,7 @@ def row_costs(y):
     return np.where(y > 0, 1 / (y > 0).sum(), 1 / (y < 0).sum())
 
 
-def hinge_loss(X, y, x, b):
+def plain_loss(X, y, x, b):
     return row_costs(y) @ np.maximum(0, 1 - y * (X @ x - b))
 
 

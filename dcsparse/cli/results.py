@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from dcsparse.report.cells import Run
 
 
-class Style(StrEnum):
+class TableFormat(StrEnum):
     TEXT = "text"
     MARKDOWN = "markdown"
     CSV = "csv"
@@ -32,12 +32,14 @@ class MetricKey(StrEnum):
 
 
 Runs = Annotated[Path, typer.Argument(help="A run's folder, or any folder above some runs.")]
-Format = Annotated[Style, typer.Option("--format", case_sensitive=False, help="How to print it.")]
+Format = Annotated[
+    TableFormat, typer.Option("--format", case_sensitive=False, help="How to print it.")
+]
 
 
 def table(
     path: Runs,
-    style: Format = Style.TEXT,
+    style: Format = TableFormat.TEXT,
     paper: Annotated[
         bool, typer.Option("--paper", help="Show the paper's figure under each of ours.")
     ] = False,
@@ -58,7 +60,7 @@ def table(
     from dcsparse.report.table import metric_csv, metric_table, run_tables
 
     runs = stored_runs(path)
-    if style is Style.CSV:
+    if style is TableFormat.CSV:
         text = metric_csv(runs, METRICS[metric], paper) if metric else long_csv(runs, paper)
     elif metric:
         text = render((metric_table(run, METRICS[metric], paper) for run in runs), style)
@@ -73,7 +75,7 @@ def compare(
         str | None,
         typer.Option(metavar="LABEL", help="The column to compare with. Default: the first."),
     ] = None,
-    style: Format = Style.TEXT,
+    style: Format = TableFormat.TEXT,
 ) -> None:
     """Say which columns are more accurate, sparser or faster than a baseline, and how surely."""
     from dcsparse.report import comparison
@@ -84,7 +86,7 @@ def compare(
     runs = _comparable(stored_runs(path), baseline)
     found = [comparison.compare(run, baseline) for run in runs]
     parts = (part for one in found for part in comparison_parts(one))
-    _finish(comparison_csv(found) if style is Style.CSV else render(parts, style), runs)
+    _finish(comparison_csv(found) if style is TableFormat.CSV else render(parts, style), runs)
 
 
 def report(

@@ -39,7 +39,7 @@ class Download:
 
 
 @dataclass(frozen=True)
-class Entry:
+class NamedDataset:
     """A named dataset. `shape` is the number of features, of training rows and of test rows."""
 
     title: str
@@ -65,7 +65,7 @@ def _challenge(
     shape: tuple[int, int, int],
     sums: tuple[int, ...],
     mirrors: tuple[str, ...] = (),
-) -> Entry:
+) -> NamedDataset:
     """A set of the NIPS 2003 challenge. `sums` has each file's sum, in the order below."""
     features, train, test = shape
     ends = ("train.data", "train.labels", "valid.data", "valid.labels")
@@ -81,7 +81,7 @@ def _challenge(
         *_loose(files[3:], f"{UCI}/{name}").addresses,
     )
     read = partial(readers.read_challenge, expected=expected)
-    return Entry(
+    return NamedDataset(
         name.title(), "Guyon et al., NIPS 2003", shape, name, read, Download(files, addresses)
     )
 
@@ -157,7 +157,7 @@ _ADV = _loose(
 )
 
 CATALOGUE = {
-    "ionosphere": Entry(
+    "ionosphere": NamedDataset(
         "Ionosphere",
         "Sigillito et al., UCI",
         (34, 234, 117),
@@ -165,14 +165,14 @@ CATALOGUE = {
         readers.read_ionosphere,
         _IONOSPHERE,
     ),
-    "wpbc24": Entry(
+    "wpbc24": NamedDataset(
         "WPBC(24)", WISCONSIN, (32, 104, 51), "wpbc", partial(readers.read_wpbc, months=24), _WPBC
     ),
-    "wpbc60": Entry(
+    "wpbc60": NamedDataset(
         "WPBC(60)", WISCONSIN, (32, 73, 37), "wpbc", partial(readers.read_wpbc, months=60), _WPBC
     ),
-    "wdbc": Entry("WDBC", WISCONSIN, (30, 380, 189), "wdbc", readers.read_wdbc),
-    "breast": Entry(
+    "wdbc": NamedDataset("WDBC", WISCONSIN, (30, 380, 189), "wdbc", readers.read_wdbc),
+    "breast": NamedDataset(
         "Breast",
         "van 't Veer et al., 2002",
         (24481, 78, 19),
@@ -180,7 +180,7 @@ CATALOGUE = {
         readers.read_breast,
         _BREAST,
     ),
-    "leukemia": Entry(
+    "leukemia": NamedDataset(
         "Leukemia",
         "Golub et al., 1999",
         (7129, 38, 34),
@@ -203,7 +203,7 @@ CATALOGUE = {
         (5000, 6000, 1000),
         (3164568508, 0, 535016668, 0),
     ),
-    "prostate": Entry(
+    "prostate": NamedDataset(
         "Prostate",
         "Singh et al., 2002",
         (12600, 102, 34),
@@ -211,5 +211,5 @@ CATALOGUE = {
         readers.read_prostate,
         _PROSTATE,
     ),
-    "adv": Entry("Adv", "Kushmerick, UCI", (1558, 2458, 821), "adv", readers.read_adv, _ADV),
+    "adv": NamedDataset("Adv", "Kushmerick, UCI", (1558, 2458, 821), "adv", readers.read_adv, _ADV),
 }

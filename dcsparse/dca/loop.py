@@ -35,7 +35,7 @@ class Point:
     loss: float = inf
 
 
-class Problem(Protocol):
+class LossTerm(Protocol):
     """The loss f and its feasible set, with a solver for the convex subproblems."""
 
     def minimise(self, surrogate: Surrogate, at: Point, /) -> Point:
@@ -75,7 +75,7 @@ class Stopping:
 
 
 @dataclass(frozen=True)
-class Run:
+class DCARun:
     """The last iterate, and f + λΣr(x_j) and θ after each iteration."""
 
     point: Point
@@ -84,7 +84,7 @@ class Run:
     thetas: tuple[float, ...]
 
 
-def run_dca(problem: Problem, scheme: Scheme, point: Point, stopping: Stopping) -> Run:
+def run_dca(problem: LossTerm, scheme: Scheme, point: Point, stopping: Stopping) -> DCARun:
     """Minimise the loss plus the surrogate at the last point, until the points stop moving."""
     objectives: list[float] = []
     thetas: list[float] = []
@@ -100,7 +100,7 @@ def run_dca(problem: Problem, scheme: Scheme, point: Point, stopping: Stopping) 
         if monotonic() >= stopping.deadline:
             status = Status.TIME_LIMIT
             break
-    return Run(point, status, tuple(objectives), tuple(thetas))
+    return DCARun(point, status, tuple(objectives), tuple(thetas))
 
 
 def has_converged(old: Point, new: Point, tolerance: float) -> bool:

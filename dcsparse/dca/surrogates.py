@@ -95,4 +95,25 @@ class Quadratic:
         return Quadratic(weights, self.steepness * factor)
 
 
-Surrogate: TypeAlias = Polyhedral | Quadratic
+@dataclass(frozen=True)
+class Elastic:
+    """Any cost that a user's algorithm can ask for: Σ l1_j|x_j| − ⟨linear, x⟩ + Σ l2_j x_j².
+
+    Unlike the other two, it can be negative, and so the subproblem can be unbounded.
+    """
+
+    l1: Vector
+    linear: Vector
+    l2: Vector
+    steepness: float = 0.0
+
+    def __call__(self, x: Vector) -> float:
+        return float(self.l1 @ np.abs(x) - self.linear @ x + self.l2 @ x**2)
+
+    def rescaled(self, unit: Vector, factor: float) -> "Elastic":
+        """Change the units, which gives the function w ↦ factor · self(w / unit)."""
+        rate, steepness = factor / unit, self.steepness * factor
+        return Elastic(self.l1 * rate, self.linear * rate, self.l2 * rate / unit, steepness)
+
+
+Surrogate: TypeAlias = Polyhedral | Quadratic | Elastic

@@ -1,5 +1,6 @@
 """What both estimators are once fitted: a linear classifier that is also a feature selector."""
 
+from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
@@ -11,19 +12,20 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from dcsparse.arrays import Mask, Matrix, Vector, winners
-from dcsparse.errors import require_choice
+from dcsparse.errors import InputError, require_choice
 from dcsparse.estimators import inputs
-from dcsparse.methods.settings import Settings
+from dcsparse.methods import method_named
+from dcsparse.methods.method import Method, Settings
+from dcsparse.methods.own import Algorithm, own_method
 from dcsparse.penalties import make_penalty
-from dcsparse.selection.classifier import Classifier
-from dcsparse.selection.learner import Solving
+from dcsparse.selection.learner import Classifier
 from dcsparse.selection.sample import Sample
 
 
 class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
     """The parameters, the predictions and the steps of a fit that both estimators have."""
 
-    method: str
+    method: str | Algorithm
     penalty: Any
     theta: float
     a: float | None
@@ -34,7 +36,8 @@ class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
     max_iter: int
     class_weight: Any
     random_state: Any
-    # These defaults serve estimators that were pickled before `include` existed.
+    # These defaults serve estimators that were pickled before these parameters existed.
+    method_params: Mapping[str, Any] | None = None
     include: Any = None
     _included: tuple[int, ...] = ()
 
@@ -82,20 +85,27 @@ class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
         if not isinstance(seed, Integral) or int(seed) < 0:
             seed = check_random_state(seed).randint(2**31)
         penalty = make_penalty(self.penalty, self.theta, **{} if self.a is None else {"a": self.a})
+        require_choice("init", self.init, ("zero", "random"))
+        params = {} if self.method_params is None else self.method_params
+        if not isinstance(params, Mapping) or not all(isinstance(name, str) for name in params):
+            raise InputError("method_params must map names to values, as in {'k': 3}.")
         return Settings(
-            self.method,
+            self._method(),
             lam,
             penalty,
             max_features,
             self.time_limit,
             int(seed),
+            self._included,
+            params,
+            self.scale,
+            self.engine,
+            start_seed=(int(seed),) if self.init == "random" else None,
             max_iter=self.max_iter,
-            include=self._included,
         )
 
-    def _solving(self) -> Solving:
-        require_choice("init", self.init, ("zero", "random"))
-        return Solving(self.scale, self.engine, self.init == "random")
+    def _method(self) -> Method:
+        return own_method(self.method) if callable(self.method) else method_named(self.method)
 
     def _adopt(self, classifier: Classifier) -> None:
         """Set the fitted attributes."""
@@ -103,4 +113,4 @@ class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
         self.coef_, self.intercept_ = classifier.weights, classifier.intercepts
         self.objective_ = sum(model.objective for model in classifier.models)
         self.lower_bound_ = sum(model.lower_bound for model in classifier.models)
-        self.n_iter_ = max(model.outcome.iterations for model in classifier.models)
+        self.n_iter_ = max(model.iterations for model in classifier.models)

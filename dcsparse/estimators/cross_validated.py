@@ -1,6 +1,6 @@
 """`SparseSVCCV`: the number of features, or λ, by cross-validation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import Any, ClassVar, Self
 
@@ -9,9 +9,10 @@ from sklearn.metrics import check_scoring
 from dcsparse.arrays import Matrix
 from dcsparse.errors import InputError
 from dcsparse.estimators.base import SparseLinearClassifier
+from dcsparse.methods.own import Algorithm
 from dcsparse.selection import folds
 from dcsparse.selection.choosing import USUAL_LAMS, Scorer, candidates, choose
-from dcsparse.selection.classifier import Classifier
+from dcsparse.selection.learner import Classifier, Learner
 from dcsparse.selection.sample import Sample
 
 
@@ -33,6 +34,8 @@ class SparseSVCCV(SparseLinearClassifier):
         A scikit-learn scorer that needs no probabilities, averaged over the folds. The default is
         the accuracy of all held-out rows, with the classes weighed as in the loss.
     method, penalty, theta, a, init, scale, engine, max_iter, class_weight, random_state, include
+        As in `SparseSVC`.
+    method_params : dict, optional
         As in `SparseSVC`.
     time_limit : float, optional
         Seconds for each fold's path, or for each fit at one λ.
@@ -59,7 +62,7 @@ class SparseSVCCV(SparseLinearClassifier):
         max_features: int | None = None,
         lams: Sequence[float] | None = None,
         cv: Any = 5,
-        method: str = "search",
+        method: str | Algorithm = "search",
         penalty: Any = "capped_l1",
         theta: float = 5.0,
         a: float | None = None,
@@ -72,6 +75,7 @@ class SparseSVCCV(SparseLinearClassifier):
         random_state: Any = 0,
         include: Any = None,
         scoring: Any = None,
+        method_params: Mapping[str, Any] | None = None,
     ) -> None:
         self.max_features = max_features
         self.lams = lams
@@ -88,6 +92,7 @@ class SparseSVCCV(SparseLinearClassifier):
         self.class_weight = class_weight
         self.random_state = random_state
         self.include = include
+        self.method_params = method_params
         self.scoring = scoring
 
     def fit(self, X: Matrix, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
@@ -99,11 +104,12 @@ class SparseSVCCV(SparseLinearClassifier):
         base = self._settings(USUAL_LAMS[0], None)
         tried = candidates(base, self.n_features_in_, self.max_features, self.lams)
         splits = folds.splits(sample, self.cv, groups, base.seed)
-        choice = choose(sample, tried, splits, self._solving(), self._scorer())
-        self.cv_scores_, self.selection_frequency_ = choice.scores, choice.frequency
-        self.max_features_, self.lam_ = choice.settings.max_features, choice.settings.lam
-        self._adopt(choice.classifier)
-        choice.learner.warn_of_doubts(choice.classifier, choice.settings)
+        curve, learner = choose(sample, tried, splits, self._scorer()), Learner(sample)
+        self.cv_scores_, self.selection_frequency_ = curve.scores, curve.frequency
+        self.max_features_, self.lam_ = curve.chosen.max_features, curve.chosen.lam
+        (classifier,) = learner.fit_each([curve.chosen])
+        self._adopt(classifier)
+        learner.warn_of_doubts(classifier)
         return self
 
     def _scorer(self) -> Scorer | None:

@@ -1,14 +1,16 @@
 """`SparseSVC`: one fit, at a given λ or number of features."""
 
 import warnings
+from collections.abc import Mapping
 from copy import copy
 from typing import Any, Self
 
 from dcsparse.arrays import Matrix
 from dcsparse.errors import InputError
 from dcsparse.estimators.base import SparseLinearClassifier
-from dcsparse.methods.settings import Settings
-from dcsparse.selection.learner import Learner, shortfalls, sizes
+from dcsparse.methods.method import Settings
+from dcsparse.methods.own import Algorithm
+from dcsparse.selection.learner import Learner
 
 USUAL_LAM = 0.05  # it keeps models small: the search gains little accuracy from more features
 
@@ -24,16 +26,19 @@ class SparseSVC(SparseLinearClassifier):
     ----------
     lam : float in (0, 1), optional
         λ, the price of a feature. The default is 0.05, or 0 beside `max_features`.
-    method : str
+    method : str or generator function
         "forward" is for accuracy on new rows, and for speed. "search" seeks the least objective,
-        and "exact" proves it. "dca1" to "dca4", "theta_update" and "milp" are the paper's.
+        and "exact" proves it. "dca1" to "dca4", "theta_update" and "milp" are the paper's. For an
+        algorithm of your own, see `dcsparse.Problem`.
+    method_params : dict, optional
+        The further parameters of your algorithm.
     penalty : str or ConcavePenalty subclass
         The approximation of ‖x‖₀ in DCA1 to DCA4: "capped_l1", "scad", "exp", "lp_plus",
         "lp_minus", "log", or "pil" (with DCA4 only).
     theta, a : float
         The penalty's θ, and the a of SCAD (by default 4) or PiL (5).
     init : {"zero", "random"}
-        Where DCA1 to DCA4 start.
+        Where DCA1 to DCA4, or your algorithm, start.
     scale : bool
         Whether DCA penalises the weights of standardised columns. No other method sees units.
     engine : {"auto", "cvxpy"}
@@ -69,7 +74,7 @@ class SparseSVC(SparseLinearClassifier):
         self,
         lam: float | None = None,
         *,
-        method: str = "search",
+        method: str | Algorithm = "search",
         penalty: Any = "capped_l1",
         theta: float = 5.0,
         a: float | None = None,
@@ -82,6 +87,7 @@ class SparseSVC(SparseLinearClassifier):
         class_weight: Any = "balanced",
         random_state: Any = 0,
         include: Any = None,
+        method_params: Mapping[str, Any] | None = None,
     ) -> None:
         self.lam = lam
         self.method = method
@@ -97,14 +103,15 @@ class SparseSVC(SparseLinearClassifier):
         self.class_weight = class_weight
         self.random_state = random_state
         self.include = include
+        self.method_params = method_params
 
     def fit(self, X: Matrix, y: Any, sample_weight: Any = None) -> Self:
         """Fit to X of shape (n_samples, n_features). A weight of 2 equals a repeated row."""
         sample = self._sample(X, y, sample_weight)
-        settings, learner = self._own_settings(), Learner(sample, self._solving())
+        settings, learner = self._own_settings(), Learner(sample)
         classifier = learner.fit(settings)
         self._adopt(classifier)
-        learner.warn_of_doubts(classifier, settings)
+        learner.warn_of_doubts(classifier)
         return self
 
     def path(self, X: Matrix, y: Any, sample_weight: Any = None) -> list[Self]:
@@ -116,14 +123,14 @@ class SparseSVC(SparseLinearClassifier):
             raise InputError("A path needs its length; set max_features.")
         blank = copy(self)
         sample, fitted = blank._sample(X, y, sample_weight), []
-        settings, learner = blank._own_settings(), Learner(sample, self._solving())
+        settings, learner = blank._own_settings(), Learner(sample)
         path = learner.path(settings)
         learner.warn_of_swamping()
-        for size, classifier in zip(sizes(settings), path, strict=True):
+        for classifier in path:
             fitted.append(copy(blank))
-            fitted[-1].max_features = size
+            fitted[-1].max_features = classifier.settings.max_features
             fitted[-1]._adopt(classifier)
-            for warning in shortfalls(classifier, settings):
+            for warning in classifier.shortfalls():
                 warnings.warn(warning, stacklevel=2)
         return fitted
 

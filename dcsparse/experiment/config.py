@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from dcsparse.methods.settings import Settings
+from dcsparse.methods.method import Settings
 
 FORMAT = 1
 
@@ -46,7 +46,7 @@ class Values(Section):
     """The values of a column's parameters, which `per_dataset` may set for one dataset.
 
     `theta: updated` is the last θ of the updating procedure, which the paper calls θ*. `params`
-    and `grid` hold the parameters of a user's penalty or estimator, and `max_features`.
+    and `grid` hold the parameters of a user's algorithm, penalty or estimator, and `max_features`.
     """
 
     lam: Grid | None = None
@@ -65,6 +65,7 @@ class Column(Values):
     method: str | None = None
     estimator: Text | None = None
     penalty: str | None = None
+    init: Literal["random", "zero"] | None = None
     per_dataset: dict[str, Values] = {}
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from dcsparse.experiment.config import Config
 from dcsparse.experiment.manifest import CellRecord, CellState, DatasetRecord, Manifest
 from dcsparse.experiment.settings import cell_settings
+from dcsparse.methods import method_named
 
 
 def upgraded(stored: dict[str, Any]) -> Manifest:
@@ -32,8 +33,9 @@ def _dataset(name: str, record: dict[str, Any]) -> DatasetRecord:
     cells = {}
     for column in config.columns:
         state, _, cause = record["cells"][column.label].partition(": ")
+        method, is_papers = method_named(column.method or ""), catalogue is not None
         settings, shared = cell_settings(
-            config, column, name, record["features"], catalogue is not None, record["algorithms"]
+            config, column, method, name, record["features"], is_papers, record["algorithms"]
         )
         cells[column.label] = CellRecord(
             state=CellState(state),

@@ -6,7 +6,7 @@ from typing import Any
 
 from dcsparse.experiment.records import Params
 
-FORMAT = 2
+FORMAT = 3
 SEEDING = (
     "The seed fixes the first split and the folds. NumPy's default generator draws the split of a "
     "later repeat from (seed, repeat), and a start from (seed, CRC-32 of the dataset's name, "
@@ -28,15 +28,16 @@ class CellSettings:
 
     Attributes
     ----------
-    method, estimator : A built-in method's name, or else the `module:Name` of a user's estimator.
+    method, estimator : A built-in method's name, or the `module:Name` of a user's code.
     penalty : None where the method takes none.
     lam, theta, a, grid : The axes of the grid. One that the method does not have is empty.
     updated_theta : θ is the last one of the updating procedure, which the paper calls θ*.
     params : The values that are the same at every grid point.
-    defaults : The default values of a user's penalty's parameters.
+    defaults : The default values of the parameters of a user's penalty or algorithm.
     options : The config's other keys that reach the fit, such as `tolerance` and `time_limit`.
+        `init` is there only if it is "zero".
     starts : The final fits of each repeat.
-    algorithms : `ALGORITHMS_VERSION` of the code that ran.
+    algorithms : `algorithms_version` of the code that ran.
     code : A hash of the user's code, if the column has any.
     """
 

@@ -15,7 +15,7 @@ from dcsparse.experiment.load.checks import LoadedColumn, make_fitter
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.records import Params
 from dcsparse.experiment.settings import cell_settings
-from dcsparse.methods.trainer import ALGORITHMS_VERSION
+from dcsparse.methods.trainer import algorithms_version
 
 COLD_FIT = 5  # a final fit, from a cold solver, costs about this many of a sweep's
 
@@ -127,13 +127,14 @@ def digest_of(value: Any) -> str:
 
 def _cell(experiment: Experiment, loaded: LoadedColumn, data: Dataset) -> Cell:
     is_papers = experiment.records[data.name].catalogue is not None
+    config, column, method = experiment.config, loaded.column, loaded.method
+    version = algorithms_version(method)  # an estimator may hold any of our methods
     settings, shared = cell_settings(
-        experiment.config, loaded.column, data.name, data.n_features, is_papers, ALGORITHMS_VERSION
+        config, column, method, data.name, data.n_features, is_papers, version
     )
-    fitter, fault = make_fitter(settings, loaded.code, is_papers), loaded.fault_on(data.name)
-    if loaded.code:
-        defaults = {} if fault else fitter.defaults()
-        settings = replace(settings, code=loaded.code.digest, defaults=defaults)
+    fitter, fault = make_fitter(settings, loaded.codes, is_papers), loaded.fault_on(data.name)
+    if digest := "".join(code.digest for code in loaded.codes.values()):
+        settings = replace(settings, code=digest, defaults={} if fault else fitter.defaults())
     label, shape = loaded.column.label, data.X_train.shape
     return Cell(data.name, label, data.digest, shape, is_papers, settings, shared, fitter, fault)
 

@@ -14,15 +14,16 @@ class FinalFit:
 
     Attributes
     ----------
-    method : A built-in method's name, or the `module:Name` of a user's estimator.
+    method : A built-in method's name, or the `module:Name` of a user's algorithm or estimator.
     powc_train, powc_test : The percentage of well-classified rows.
     sf, sf_uncut, sf_penalised : The selected features; the non-zero weights before the threshold;
         and for PiL the weights beyond 1/θ.
     objective, lower_bound : f + λ‖x‖₀ of the scored model, and a proven bound on its optimum.
     status : A value of `dca.loop.Status`.
     box_bound, big_m : The MILP's bound, which holds only for standardised weights within ±big_m.
-    params : The values of the column's `params` and `grid`, and a user's penalty's defaults.
+    params : The values of the column's `params` and `grid`, and the defaults of a user's code.
     solver : The program that solved the MILP.
+    init : "random" or "zero", for a method that has a start.
     """
 
     dataset: str
@@ -49,6 +50,16 @@ class FinalFit:
     repeat: int = 0
     params: Params = field(default_factory=dict)
     solver: str | None = None
+    init: str | None = None
+
+    def __post_init__(self) -> None:
+        """Supply the `init` of a row from before format 3, by the rules of that time."""
+        is_ours = self.method in ("dcsparse:SparseSVC", "dcsparse:SparseSVCCV")
+        scheme = self.params.get("method") if is_ours else self.method
+        if self.init is None and scheme in ("dca1", "dca2", "dca3", "dca4"):
+            object.__setattr__(
+                self, "init", self.params.get("init", "zero") if is_ours else "random"
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,11 +91,14 @@ class GridScore:
 
 @dataclass(frozen=True, kw_only=True)
 class Iteration:
-    """f + λΣr(x_j) and θ after one iteration of a first start: a row of `traces.csv`."""
+    """f + λΣr(x_j) and θ after one iteration of a first start: a row of `traces.csv`.
+
+    A user's algorithm that has no θ gets f + λ‖x‖₀.
+    """
 
     dataset: str
     column: str
     iteration: int
     objective: float
-    theta: float
+    theta: float | None = None
     repeat: int = 0

@@ -16,7 +16,7 @@ from dcsparse.experiment.records import FinalFit, GridScore, Iteration
 from dcsparse.text import from_csv_text
 
 Row = TypeVar("Row", FinalFit, GridScore, Iteration)
-SINCE_FORMAT_2 = {"repeat", "params", "solver", "failed_folds"}
+NOT_IN_FORMAT_1 = {"repeat", "params", "solver", "failed_folds", "init"}
 DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error)
 
 
@@ -130,7 +130,7 @@ def _lacks_lam(row: Row) -> bool:
 
 
 def _header_fault(header: list[str], kind: type[Row]) -> str | None:
-    needed = [field.name for field in fields(kind) if field.name not in SINCE_FORMAT_2]
+    needed = [field.name for field in fields(kind) if field.name not in NOT_IN_FORMAT_1]
     if not (missing := [name for name in needed if name not in header]):
         return None
     if not header:

@@ -7,23 +7,29 @@ from dcsparse.errors import InputError
 from dcsparse.experiment.config import FIT_KEYS, Column, Config, Values, listed
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.records import Params
-from dcsparse.methods import method_named
+from dcsparse.methods.method import Method
 
 # `lam: auto` follows the paper's two groups of datasets.
 FEW_FEATURES, LAM_FOR_FEW, LAM_FOR_MANY = 100, 0.1, 0.001
 
 
 def cell_settings(
-    config: Config, column: Column, dataset: str, features: int, is_papers: bool, algorithms: int
+    config: Config,
+    column: Column,
+    method: Method | None,
+    dataset: str,
+    features: int,
+    is_papers: bool,
+    algorithms: int,
 ) -> tuple[CellSettings, Params]:
     """Resolve the settings of one column on one dataset.
 
     The second result holds what the config says for the whole column, wherever `per_dataset` or
     `auto` made this cell differ. A table needs it to tell such differences from accidental ones.
     """
-    general = _settings(config, column, column, algorithms)
+    general = _settings(config, column, method, column, algorithms)
     values = _overridden(column, column.per_dataset.get(dataset))
-    own = _settings(config, column, values, algorithms)
+    own = _settings(config, column, method, values, algorithms)
     shared = {key: value for key, value in vars(general).items() if value != getattr(own, key)}
     if not general.lam:
         shared["lam"] = "auto"
@@ -46,7 +52,9 @@ def _overridden(column: Column, own: Values | None) -> Values:
     return column.model_copy(update=changes)
 
 
-def _settings(config: Config, column: Column, values: Values, algorithms: int) -> CellSettings:
+def _settings(
+    config: Config, column: Column, method: Method | None, values: Values, algorithms: int
+) -> CellSettings:
     """Resolve all but `auto`, which leaves λ empty."""
     if both := values.params.keys() & values.grid.keys():
         raise InputError(f"{min(both)} is in both params and grid; keep it in one.")
@@ -61,17 +69,15 @@ def _settings(config: Config, column: Column, values: Values, algorithms: int) -
         starts=1,
         algorithms=algorithms,
     )
-    if column.estimator is not None and column.method is None:
-        _refuse_foreign_keys(column, values)
-        return replace(common, estimator=column.estimator)
-    if column.method is not None and column.estimator is None:
-        return _with_method(common, config, column.method, column.penalty or "capped_l1", values)
-    raise InputError("A column needs either a method or an estimator; give it just one.")
+    if method is not None:
+        return _with_method(common, config, column, method, values)
+    _refuse_foreign_keys(column, values)
+    return replace(common, estimator=column.estimator)
 
 
 def _refuse_foreign_keys(column: Column, values: Values) -> None:
     given = {key: getattr(values, key) for key in ("theta", "a", "p", "epsilon")}
-    for key, value in (given | {"penalty": column.penalty}).items():
+    for key, value in (given | {"penalty": column.penalty, "init": column.init}).items():
         if value is not None:
             raise InputError(f"An estimator takes no {key}; put its own parameters under params.")
     if values.lam and len(values.lam) > 1:
@@ -82,37 +88,41 @@ def _refuse_foreign_keys(column: Column, values: Values) -> None:
 
 
 def _with_method(
-    common: CellSettings, config: Config, name: str, penalty: str, values: Values
+    common: CellSettings, config: Config, column: Column, method: Method, values: Values
 ) -> CellSettings:
-    method = method_named(name)
+    name, penalty = method.name, column.penalty or "capped_l1"
     named = values.params.keys() | values.grid.keys()
     for key in ("lam", "theta", "a"):
-        if key in named:
+        if key in named and not (key == "a" and values.a is None and key in method.parameters):
             raise InputError(f"{key} is a key of the column itself; write it beside the method.")
     shape = values.model_dump(include={"p", "epsilon"}, exclude_none=True)
     if twice := shape.keys() & named:
         raise InputError(f"{min(twice)} is set twice; keep it in one place.")
-    if values.theta is not None and not method.takes_penalty:
+    if values.theta is not None and not method.takes_theta:
         raise InputError(f"The method {name} takes no theta; remove it.")
+    if column.init is not None and not method.takes_starts:
+        raise InputError(f"The method {name} has no start to choose; remove init.")
     thetas: list[float] = []
-    if method.takes_penalty and values.theta != "updated":
+    if method.takes_theta and values.theta != "updated":
         thetas = listed(values.theta or config.theta)
         if penalty == "lp_plus" and values.theta is None:  # it is concave only for θ > 1
             thetas = [theta for theta in thetas if not 0 < theta <= 1] or thetas
     options = {key: getattr(config, key) for key in ("engine", *FIT_KEYS)}
+    if column.init == "zero":
+        options["init"] = column.init
     if method.needs_time_limit:
         options["time_limit"] = config.time_limit
     return replace(
         common,
         method=name,
         penalty=penalty if method.takes_penalty or penalty != "capped_l1" else None,
-        lam=common.lam or ((0.0,) if "max_features" in named else ()),
+        lam=common.lam or ((0.0,) if "max_features" in named and method.takes_max_features else ()),
         theta=_axis(thetas),
         updated_theta=values.theta == "updated",
         a=_axis(values.a or []),
         params=shape | common.params,
         options=options,
-        starts=config.starts if method.takes_starts else 1,
+        starts=config.starts if method.takes_starts and column.init != "zero" else 1,
     )
 
 

@@ -10,7 +10,9 @@ from scipy import sparse
 from dcsparse.arrays import Matrix, Vector
 from dcsparse.datasets.dataset import Dataset, resplit
 from dcsparse.datasets.missing import completed
-from dcsparse.losses.training_set import SPARSE_BELOW, HingeProblem, hinge_problem
+from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.loss import Loss
+from dcsparse.losses.standardise import SPARSE_BELOW
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +27,14 @@ class Split:
     fold: int | None
 
     @cached_property
-    def problem(self) -> HingeProblem:
-        return hinge_problem(self.data.X_train, self.data.y_train)
+    def loss(self) -> Loss:
+        return hinge_loss(self.data.X_train, self.data.y_train)
 
     @cached_property
     def standardised(self) -> tuple[Matrix, Matrix]:
         """Both parts, standardised by the training rows.
 
-        Data that are mostly zeros are not centred, as in `hinge_problem`. Centring would fill in
+        Data that are mostly zeros are not centred, as in `hinge_loss`. Centring would fill in
         the zeros, and so slow an estimator that skips them, as our own solvers do.
         """
         from sklearn.preprocessing import StandardScaler

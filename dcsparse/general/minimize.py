@@ -10,7 +10,7 @@ import cvxpy as cp
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.dca.loop import Point, Run, Stopping, run_dca
+from dcsparse.dca.loop import DCARun, Point, Stopping, run_dca
 from dcsparse.dca.schemes import make_scheme
 from dcsparse.errors import InputError, SolverError, require_count
 from dcsparse.general.dc_program import DCProgram, checked_program, set_values
@@ -95,7 +95,7 @@ def minimize(
     if theta is not None:
         scheme = replace(scheme, unit=np.ones(x.size), first=theta, last=theta)
 
-    def descend(price: float) -> Run:
+    def descend(price: float) -> DCARun:
         return run_dca(problem, replace(scheme, lam=price), relaxed, STOPPING)
 
     most = x.size if max_nonzero is None else min(int(max_nonzero), x.size)
@@ -160,7 +160,7 @@ def _move_to_a_minimiser(stated: DCProgram, lam: float) -> None:
 
 
 def _try_prices(
-    descend: Callable[[float], Run], search: SupportSearch, lam: float, price: float, most: int
+    descend: Callable[[float], DCARun], search: SupportSearch, lam: float, price: float, most: int
 ) -> None:
     """Run DCA at `price`, then bisect over prices from λ up for an answer of `most` non-zeros."""
     too_low, too_high = lam, inf

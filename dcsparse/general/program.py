@@ -9,11 +9,16 @@ import cvxpy as cp
 import numpy as np
 
 from dcsparse.arrays import Mask, Vector, dense
-from dcsparse.dca.surrogates import Quadratic, Surrogate
-from dcsparse.errors import InputError, SolverError
+from dcsparse.dca.surrogates import Elastic, Quadratic, Surrogate
+from dcsparse.errors import SolverError, UnboundedError
 
 # Clarabel's defaults accept values that are far off when the optimum is small.
-CLARABEL = {"solver": "CLARABEL", "tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10, "tol_feas": 1e-10}
+CLARABEL: dict[str, Any] = {
+    "solver": "CLARABEL",
+    "tol_gap_abs": 1e-10,
+    "tol_gap_rel": 1e-10,
+    "tol_feas": 1e-10,
+}
 # HiGHS's crossover ends at a vertex, where an interior point alone would blur the support.
 VERTEX = {
     "solver": "HIGHS",
@@ -24,6 +29,8 @@ VERTEX = {
         "dual_feasibility_tolerance": 1e-9,
     },
 }
+# A linear term can drive x far out where the curvature is slight, which regularisation would hide.
+UNDAMPED = {**CLARABEL, "static_regularization_constant": 1e-11}
 
 LOOSE = {**CLARABEL, "tol_gap_abs": 1e-8, "tol_gap_rel": 1e-8, "tol_feas": 1e-8}
 # Tried in turn. Redundant equalities, as in a refit on few entries, need more regularisation;
@@ -40,19 +47,28 @@ UNBOUNDED = (cp.UNBOUNDED, cp.UNBOUNDED_INACCURATE)
 
 
 class ConvexProgram:
-    """A subproblem that is built anew for each solve. Its variables then hold the minimiser."""
+    """A subproblem that is built anew for each solve. Its variables then hold the minimiser.
+
+    The constraints must be feasible, and g bounded below on them.
+    """
 
     def __init__(self, g: cp.Expression, x: cp.Variable, constraints: Sequence[Any]) -> None:
         self._g, self._x, self._constraints = g, x, list(constraints)
 
     def solve(self, surrogate: Surrogate, magnitude: float = 1.0) -> None:
         """Minimise, with all costs divided by `magnitude`, a guess of the optimal value."""
-        term, links = _express(_coefficients(surrogate), self._x)
+        if isinstance(surrogate, Elastic):
+            (term, links), options = _elastic(surrogate, self._x), UNDAMPED
+        else:
+            (term, links), options = _express(_coefficients(surrogate), self._x), CLARABEL
         problem = cp.Problem(cp.Minimize((self._g + term) / magnitude), self._constraints + links)
-        options = VERTEX if problem.is_lp() else CLARABEL
-        status = run_solver(problem, options)
-        if status in (cp.INFEASIBLE, cp.UNBOUNDED):
-            raise InputError(f"The problem is {status}; check g and the constraints.")
+        options = VERTEX if problem.is_lp() else options
+        try:
+            status = run_solver(problem, options)
+        except ValueError as error:  # cvxpy raises this for an answer that was lost
+            raise SolverError(str(error)) from None
+        if status in (*UNBOUNDED, cp.settings.INFEASIBLE_OR_UNBOUNDED) and _can_fall(surrogate):
+            raise UnboundedError("The subproblem is unbounded.")
         if status not in SOLVED:
             raise SolverError(f"{options['solver']} stopped with the status {status}.")
 
@@ -136,7 +152,26 @@ def run_solver(problem: cp.Problem, options: Mapping[str, Any]) -> str:
     return str(problem.status)
 
 
+def _can_fall(surrogate: Surrogate) -> bool:
+    """Tell whether a cost falls for ever along some entry. If none does, no subproblem can."""
+    if not isinstance(surrogate, Elastic):
+        return False
+    return bool(((np.abs(surrogate.linear) > surrogate.l1) & (surrogate.l2 == 0)).any())
+
+
+def _elastic(surrogate: Elastic, x: cp.Expression) -> tuple[cp.Expression, list[Any]]:
+    """Write each term on the entries that have it, so that an LP stays one."""
+    term, links = -surrogate.linear @ x, list[Any]()
+    if (kinked := np.flatnonzero(surrogate.l1)).size:
+        kinks, links = _express([surrogate.l1[kinked]] * 2, x[kinked])
+        term += kinks
+    if (curved := np.flatnonzero(surrogate.l2)).size:
+        term += surrogate.l2[curved] @ cp.square(x[curved])
+    return term, links
+
+
 def _coefficients(surrogate: Surrogate) -> list[Vector]:
+    assert not isinstance(surrogate, Elastic)
     if isinstance(surrogate, Quadratic):
         return [surrogate.weights]
     zone = surrogate.zone

@@ -1,1 +1,4 @@
-"""Forward selection: add one feature at a time, under a smoothed hinge loss with a ridge."""
+"""The losses L of the objective (1 − λ)L + λ‖x‖₀, each with its own solvers.
+
+`loss.py` says what a method may ask of a loss. No loss knows a method.
+"""

@@ -15,11 +15,13 @@ class CompileClock(threading.local):
         if self._depth == 1:
             self._began = time.thread_time(), time.perf_counter()
 
-    def stop(self) -> None:
+    def stop(self, *error: object) -> None:
         self._depth -= 1
         if not self._depth:
             self.cpu += time.thread_time() - self._began[0]
             self.wall += time.perf_counter() - self._began[1]
+
+    __enter__, __exit__ = start, stop
 
 
 COMPILING = CompileClock()

@@ -6,18 +6,21 @@ tiny share of spread / (number of gaps), the gap that evenly spaced values would
 """
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from dcsparse.arrays import Indices, Mask, Vector
 from dcsparse.losses.standardise import ROUNDING, standardise
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.training_set import TrainingSet
 
 HIDDEN = 1e-7  # a method that sees standardised columns may overlook gaps of this share
 STRAINED = 1e-4  # gaps of this share need weights that strain the usual solvers' tolerances
 FINE_SHARE = 1 / 8  # of a column's gaps must be fine for it to be swamped
 FINE_COUNT = 3  # and this many, or half of them in a column of few values
+
+Rows = TypeVar("Rows", bound=TrainingSet)
 
 
 class SwampedColumnWarning(UserWarning):
@@ -30,16 +33,16 @@ class SwampedColumnWarning(UserWarning):
         )
 
 
-def swamped_columns(problem: HingeProblem, fineness: float = HIDDEN) -> Indices:
+def swamped_columns(problem: TrainingSet, fineness: float = HIDDEN) -> Indices:
     """Find the columns with many gaps that are less than `fineness` times an even gap."""
-    count = _count_sparse if sparse.issparse(problem.source.X) else _count_dense
+    count = _count_sparse if sparse.issparse(problem.original.X) else _count_dense
     gaps, fine = count(problem, fineness * problem.spread)
     needed = np.maximum(np.minimum(gaps / 2, FINE_COUNT), FINE_SHARE * gaps)
     return np.flatnonzero((fine > 0) & (fine >= needed))
 
 
-def with_clipped_columns(problem: HingeProblem, swamped: Indices) -> HingeProblem:
-    """Clip these columns and standardise them anew. The problem's source is unchanged."""
+def with_clipped_columns(problem: Rows, swamped: Indices) -> Rows:
+    """Clip these columns and standardise them anew. The original values are kept."""
     if not swamped.size:
         return problem
     columns = map(_clipped, problem.values(swamped).T, problem.spread[swamped])
@@ -66,7 +69,7 @@ def _clipped(column: Vector, spread: float) -> Vector:
     return column.clip(low - (high - low), high + (high - low))
 
 
-def _count_dense(problem: HingeProblem, widths: Vector) -> tuple[Indices, Indices]:
+def _count_dense(problem: TrainingSet, widths: Vector) -> tuple[Indices, Indices]:
     """Count each column's gaps, and its fine ones."""
     values = np.asfortranarray(problem.values(np.arange(problem.n_features)))
     values.sort(axis=0)
@@ -75,9 +78,9 @@ def _count_dense(problem: HingeProblem, widths: Vector) -> tuple[Indices, Indice
     return counts, _are_fine(gaps, widths / np.maximum(counts, 1)).sum(axis=0)
 
 
-def _count_sparse(problem: HingeProblem, widths: Vector) -> tuple[Indices, Indices]:
-    source, size = problem.source, problem.n_features
-    A = sparse.coo_array(source.X[source.rows][:, source.features])
+def _count_sparse(problem: TrainingSet, widths: Vector) -> tuple[Indices, Indices]:
+    original, size = problem.original, problem.n_features
+    A = sparse.coo_array(original.X[original.rows][:, original.features])
     A.sum_duplicates()
     with_zero = np.flatnonzero(np.bincount(A.col, minlength=size) < problem.n_rows)
     values, owners = np.append(A.data, 0.0 * with_zero), np.append(A.col, with_zero)

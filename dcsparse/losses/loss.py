@@ -1,16 +1,139 @@
-"""The objective that every method is judged by."""
+"""What a method may ask of a loss.
+
+Every method aims at (1 − λ)L(w, b) + λ‖w‖₀. A loss is a training set that evaluates L, and hands
+out the solvers that know its structure. All weights w here are those of standardised columns.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+from typing import ClassVar, Protocol, Self
 
 import numpy as np
 
-from dcsparse.arrays import Vector
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.arrays import Indices, Matrix, Vector
+from dcsparse.dca.surrogates import Surrogate
+from dcsparse.losses.subsets import Plane, SubsetOracle
+from dcsparse.losses.training_set import TrainingSet
+
+ENGINES = ("auto", "cvxpy")  # a loss's tuned solvers, or plain and slow ones
+
+
+def loss_share(lam: float) -> float:
+    """Give the factor of L in the objective. The paper's f is L times this."""
+    return 1 - lam
 
 
 def priced(loss: float, size: int, lam: float) -> float:
     """Add a loss and the price of `size` features: (1 − λ)L + λk."""
-    return (1 - lam) * loss + lam * size
+    return loss_share(lam) * loss + lam * size
 
 
-def l0_objective(problem: HingeProblem, lam: float, weights: Vector, offset: float) -> float:
-    """Give a model's objective: (1 − λ)L(w, b) + λ‖w‖₀."""
-    return priced(problem.loss(weights, offset), int(np.count_nonzero(weights != 0)), lam)
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Weights w and offset b, with the rows' multipliers α that prove them optimal."""
+
+    weights: Vector
+    offset: float
+    alpha: Vector
+    prices: Vector | None = None  # Zᵀα, where the solver has it at hand
+    margins: Vector | None = None  # Zw − yb, likewise
+
+    def margins_on(self, rows: TrainingSet) -> Vector:
+        return rows.margins(self.weights, self.offset) if self.margins is None else self.margins
+
+
+class SubproblemSolver(Protocol):
+    """All that DCA needs. It stays hot from one subproblem to the next."""
+
+    def solve(self, surrogate: Surrogate, iteration: int = 0, deadline: float = inf) -> Solution:
+        """Minimise L(w, b) + surrogate(w), or raise a `SolverError`.
+
+        `iteration` counts the subproblems that came before this one in the same fit. A long solve
+        raises `OutOfTime` soon after the deadline.
+        """
+
+
+class SmoothFit(Protocol):
+    """All that `forward` needs: a fit to some features, under a loss that has a curvature."""
+
+    @property
+    def point(self) -> Vector:
+        """The intercept −b, and then the features' weights."""
+
+    def gains(self, unexplained: Vector) -> Vector:
+        """Guess what each column would gain, from the share of its variance that is new."""
+
+    def trials(self, candidates: Indices) -> tuple[Vector, Matrix]:
+        """Try adding each candidate alone, and give its gain and the point that it reaches."""
+
+    def extended(self, features: Indices, start: Vector | None = None) -> Self:
+        """Refit with these features too."""
+
+
+class Loss(TrainingSet, ABC):
+    """A training set with a convex loss L of its margins.
+
+    DCA needs only the abstract methods. A method that needs another says so, and is refused for
+    a loss that has not defined it.
+    """
+
+    name: ClassVar[str]
+    is_smooth: ClassVar[bool]
+
+    @abstractmethod
+    def of_margins(self, margins: Vector) -> float:
+        """Evaluate L."""
+
+    @abstractmethod
+    def pulls(self, margins: Vector) -> Vector:
+        """Give how fast L falls with each margin. At a kink, it is the mean of both sides."""
+
+    @abstractmethod
+    def best_offset(self, weights: Vector) -> float:
+        """Find the b of least loss."""
+
+    @abstractmethod
+    def solver(self, engine: str, is_brief: bool = False) -> SubproblemSolver:
+        """Make a cold solver. A brief one serves a few fits, so it should be quick to load."""
+
+    def slacks(self, margins: Vector) -> tuple[Vector, ...]:
+        """Give the variables, besides w and b, that DCA's stopping rule looks at."""
+        return ()
+
+    def slope_bound(self, scale: bool) -> float:
+        """Bound the slope of L in one weight, standardised if `scale` and else raw: Δ."""
+        raise NotImplementedError
+
+    def subsets(self, engine: str) -> SubsetOracle:
+        raise NotImplementedError
+
+    def smooth_fit(self) -> SmoothFit:
+        """Fit the intercept alone."""
+        raise NotImplementedError
+
+    def conditioned(self) -> Self:
+        """Give this loss in the form that suits a search over sets of features."""
+        return self
+
+    def offers(self, part: str) -> bool:
+        """Tell whether this loss has that name, or defines the method of that name."""
+        return part == self.name or getattr(type(self), part, None) is not getattr(Loss, part, None)
+
+    def value(self, weights: Vector, offset: float) -> float:
+        return self.of_margins(self.margins(weights, offset))
+
+    @cached_property
+    def empty(self) -> Plane:
+        """The best model that has no feature."""
+        weights = np.zeros(self.n_features)
+        offset = self.best_offset(weights)
+        return Plane(weights, offset, self.value(weights, offset))
+
+    def plane(self, weights: Vector, offset: float) -> Plane:
+        """Carry a model into the user's units. An empty one gets the best b."""
+        if not weights.any():
+            return self.empty
+        x = weights / self.spread
+        return Plane(x, offset + float(self.centre @ x), self.value(weights, offset))

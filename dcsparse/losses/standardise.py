@@ -1,14 +1,66 @@
-"""Shift each column and divide it by its standard deviation, whatever its units."""
+"""Bring rows into the standardised form of `training_set.py`, whatever their units."""
 
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Mask, Matrix, Vector, dense
+from dcsparse.arrays import Indices, Mask, Matrix, Vector, dense
 from dcsparse.errors import InputError
+from dcsparse.losses.training_set import Original, TrainingSet
 
+SPARSE_BELOW = 0.08  # the share of non-zeros below which sparse storage is the faster
+CLOSE_KEYS = 1e-6  # rows whose random projections differ by more are not equal
 ROUNDING = 4 * np.finfo(float).eps  # a column whose values differ by this share at most is constant
 EXTREME = 1e80  # beyond this size, or below its inverse, a column's squares may leave the floats
 LEAST_SPREAD = 1e-290  # the weight of a column that varies by less may overflow
+
+
+def two_classes(
+    X: Matrix, y: Vector, sample_weight: Vector | None = None, positive_share: float = 0.5
+) -> TrainingSet:
+    """Make the training set of finite rows X and labels y = ±1, with costs that sum to 2.
+
+    The positive class bears `positive_share` of the costs, and rows share their class's costs by
+    weight. Equal rows are merged and all are sorted, so that neither the order of the rows nor
+    the choice between a weight of 2 and a repeated row can sway a solver.
+    """
+    y = np.asarray(y, dtype=float)
+    counts = np.ones(y.size) if sample_weight is None else np.asarray(sample_weight, dtype=float)
+    X = sparse.csr_array(X, dtype=float) if sparse.issparse(X) else np.asarray(X)
+    if not counts.all():
+        X, y, counts = X[counts > 0], y[counts > 0], counts[counts > 0]
+    if not ((y > 0).any() and (y < 0).any()):
+        raise InputError("The training rows hold only one class; a classifier needs two.")
+    is_sparse = np.count_nonzero(X.data if sparse.issparse(X) else X) < (
+        SPARSE_BELOW * X.shape[0] * X.shape[1]
+    )
+    A, centre, spread = standardise(X, counts / counts.sum(), is_sparse)
+    kept, counts = _distinct_rows(X, A, y, counts)
+    original, y = Original(X, y, kept, np.arange(X.shape[1])), y[kept]
+    share = np.where(
+        y > 0, positive_share / counts[y > 0].sum(), (1 - positive_share) / counts[y < 0].sum()
+    )
+    if is_sparse:
+        Z = sparse.csc_array(sparse.diags_array(y) @ A[kept])
+    else:
+        Z = np.take(A.T, kept, axis=1).T
+        Z *= y[:, None]
+    return TrainingSet(Z, y, 2 * share * counts, counts, centre, spread, original)
+
+
+def _distinct_rows(X: Matrix, A: Matrix, y: Vector, counts: Vector) -> tuple[Indices, Vector]:
+    """Pick one row for each group of equal rows of X, and the group's total count.
+
+    The rows are sorted by a random projection of A, the standardised X. They are compared in X,
+    since rows that differ can become equal in A.
+    """
+    key = A @ np.random.default_rng(0).uniform(1, 2, A.shape[1])
+    order = np.lexsort((key, y))
+    close = np.flatnonzero((np.abs(np.diff(key[order])) < CLOSE_KEYS) & (np.diff(y[order]) == 0))
+    is_first = np.ones(y.size, dtype=bool)
+    if close.size:
+        is_first[close + 1] = (X[order[close]] != X[order[close + 1]]).sum(axis=1) > 0
+    starts = np.flatnonzero(is_first)
+    return order[starts], np.add.reduceat(counts[order], starts)
 
 
 def standardise(X: Matrix, share: Vector, is_sparse: bool) -> tuple[Matrix, Vector, Vector]:

@@ -1,73 +1,135 @@
-"""The ℓ0 problem that `search` and `exact` solve: min (1 − λ)L(S) + λ|S| over supports S."""
+"""What `search` and `exact` may ask of a loss: L(S), the least loss on a set S of features.
 
+Such a set is a *support*. Each `work` below is an estimate of seconds that is the same in every
+run, so that no clock steers a search.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
+from typing import Protocol
 
 import numpy as np
 
-from dcsparse.arrays import Indices
-from dcsparse.losses.conditioning import STRAINED, swamped_columns, with_clipped_columns
-from dcsparse.losses.loss import priced
-from dcsparse.losses.training_set import HingeProblem
-from dcsparse.methods.settings import Settings
+from dcsparse.arrays import Indices, Vector
 
 Support = tuple[int, ...]  # in rising order
-MOST_RELAXED = 300  # features, beyond which the loss of them all is not worth its LP
-RELAXED_SHARE = 0.7  # nor is it beyond this many for each row, since it is then nearly always 0
+ACCURACY = 1e-8  # of a loss, which is at most 2
+UNUSED = 1e-12  # a standardised weight up to this size is 0
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
-    """A training set, and the supports that may be chosen from it.
+class Plane:
+    """The score a·x − b in the user's units, with its loss L."""
+
+    weights: Vector
+    offset: float
+    loss: float
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    """The best model on some features, in standardised units, with the rows' multipliers α.
 
     Attributes
     ----------
-    problem : The training set, in whose Z the `swamped` columns are clipped. Those serve to rank
-        features only: a support that holds one is judged on the user's own values.
-    most, include : A support has at most `most` features, and has all those in `include`.
-    is_tuned : Whether to use the tuned solvers, or cvxpy.
+    value : The loss, plus any cost that breaks ties.
+    bound : Proven not to exceed L(S). Only `Refitter.proven` raises it above 0.
+    plane : The same model in the user's units, where standardised weights may not express it.
     """
 
-    problem: HingeProblem
-    lam: float = 0.0
-    most: float = inf
-    include: Support = ()
-    is_tuned: bool = True
-    swamped: frozenset[int] = frozenset()
-
-    @classmethod
-    def of(cls, problem: HingeProblem, settings: Settings, is_tuned: bool = True) -> "Task":
-        swamped = swamped_columns(problem, STRAINED)
-        return cls(
-            with_clipped_columns(problem, swamped),
-            settings.lam,
-            settings.max_features or inf,
-            tuple(sorted({int(j) for j in settings.include})),
-            is_tuned,
-            frozenset(swamped.tolist()),
-        )
+    features: Indices
+    weights: Vector
+    offset: float
+    alpha: Vector
+    margins: Vector
+    value: float
+    bound: float = 0.0
+    plane: Plane | None = None
 
     @property
-    def engine_name(self) -> str:
-        return "auto" if self.is_tuned else "cvxpy"
+    def used(self) -> Indices:
+        """The features that have a weight."""
+        is_used = self.plane.weights != 0 if self.plane else np.abs(self.weights) > UNUSED
+        return self.features[is_used]
+
+
+class Refitter(Protocol):
+    """Computes L(S) for one support after another. Past its deadline it raises `OutOfTime`."""
+
+    deadline: float
+    work: float
+
+    def __call__(self, support: Support, /) -> Refit: ...
+
+    def proven(self, support: Support, enough: float = inf) -> Refit:
+        """Refit, and prove a bound on L(S). A bound that reaches `enough` need not be tight."""
+
+
+class Moves(Protocol):
+    """Ranks the features to add to a support, and those to drop from it."""
 
     @property
-    def candidates(self) -> Indices:
-        """The features that are neither constant nor included."""
-        return np.setdiff1d(np.flatnonzero(self.problem.column_norms), self.include)
+    def stand_in(self) -> Indices:
+        """For each column, the first that equals it up to sign, shift and scale."""
+
+    @property
+    def twins(self) -> list[tuple[int, int]]:
+        """Pairs of columns that are nearly equal, but differ by more than rounding."""
+
+    def additions(self, refit: Refit, count: int) -> Indices:
+        """Find the features that promise the refit the most gain, best first."""
+
+    def importance(self, refit: Refit) -> Vector:
+        """Estimate how much the refit's loss would rise without each of its features."""
+
+    def work(self, size: int) -> float:
+        """Estimate the seconds that `additions` takes."""
+
+
+class Contest(Protocol):
+    """The best support so far, as a prover sees it."""
+
+    def loss_to_beat(self, size: int) -> float:
+        """Give the loss below which a support of this size would be better."""
+
+    def judge(self, support: Support) -> Refit:
+        """Refit a support, and keep it if it is better."""
+
+
+class Prover(Protocol):
+    """Rules out supports by a loss's own means, and sends the rest to be judged.
+
+    Each support that it has not dealt with has at least `size` features and the loss `least_loss`.
+    """
+
+    size: int
+    least_loss: float
+
+    def steps(self) -> Iterator[int]:
+        """Go on until no support is left, and yield a count after each step.
+
+        Raises `OutOfTime`, or a `SolverError` if it cannot go on.
+        """
+
+
+class SubsetOracle(Protocol):
+    """Refits a support, ranks the moves from it, and bounds a set of supports."""
+
+    @property
+    def moves(self) -> Moves: ...
 
     @property
     def most_relaxed(self) -> float:
-        """The size up to which a set of features is worth an LP, to bound its subsets' loss."""
-        return min(self.problem.n_rows * RELAXED_SHARE, MOST_RELAXED)
+        """The size up to which a set of features is worth a refit, to bound its subsets' loss."""
 
-    def objective(self, loss: float, size: int) -> float:
-        return priced(loss, size, self.lam)
+    def refitter(self, deadline: float = inf, breaks_ties: bool = False) -> Refitter:
+        """Make a cold refitter. If it breaks ties, smaller weights rank first at equal loss."""
 
-    def loss_at(self, objective: float, size: int) -> float:
-        """Give the loss at which a support of this size has this objective."""
-        return (objective - self.lam * size) / (1 - self.lam)
+    def plane(self, support: Support) -> Plane:
+        """Fit the model of least loss that is given to the user."""
 
-    def completed(self, *features: int) -> Support:
-        """Give the support of these features and the included ones."""
-        return tuple(sorted({*features, *self.include}))
+    def prover(
+        self, candidates: Indices, include: Support, most: float, best: Contest, deadline: float
+    ) -> Prover | None:
+        """Make a prover for the supports of `include` and some candidates, if the loss has one."""

@@ -1,9 +1,10 @@
-"""The table of methods. It is the only list of them: everything else asks a `Method`.
+"""The methods, each in a file of its own, and the only list of them.
 
-A method's file imports its solvers when it fits, so that asking about a method is quick.
+A method knows a loss only through `losses/loss.py`, so that any method runs on any loss that has
+what it needs. `trainer.py` pairs the two, and `own.py` makes a method of a user's algorithm.
 """
 
-from dcsparse.errors import require_choice
+from dcsparse.errors import InputError, require_choice
 from dcsparse.methods import dca, exact, forward, milp, search, theta_update
 from dcsparse.methods.method import Method
 
@@ -26,6 +27,10 @@ def method_named(name: str) -> Method:
     return METHODS[name]
 
 
-def methods_with(ability: str) -> list[str]:
-    """Name the methods that have this attribute of `Method` set, such as `takes_include`."""
-    return [name for name, method in METHODS.items() if getattr(method, ability)]
+def require_ability(method: Method, ability: str, wish: str, remedy: str = "use") -> None:
+    """Refuse a wish that needs this attribute of `Method`, and name the methods that have it."""
+    if not getattr(method, ability):
+        able = " or ".join(name for name, one in METHODS.items() if getattr(one, ability))
+        raise InputError(
+            f"The method {method.name} cannot {wish}; leave it out, or {remedy} {able}."
+        )

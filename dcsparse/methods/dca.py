@@ -1,37 +1,30 @@
-"""The paper's four schemes, DCA1 to DCA4, each at a fixed θ."""
+"""The paper's four schemes, DCA1 to DCA4, each at a fixed θ. `dca/schemes.py` has their rules."""
 
-from __future__ import annotations
+from dcsparse.dca.loop import Scheme
+from dcsparse.dca.schemes import make_scheme
+from dcsparse.losses.loss import Loss, SubproblemSolver
+from dcsparse.methods.descent import Descent
+from dcsparse.methods.method import Method, Model, Settings
 
-from typing import TYPE_CHECKING
 
-from dcsparse.methods.method import Method, Training
-
-if TYPE_CHECKING:
-    from dcsparse.dca.loop import Scheme
-    from dcsparse.methods.settings import Outcome, Settings
+def fit(loss: Loss, solver: SubproblemSolver, settings: Settings) -> Model:
+    descent = Descent(loss, solver, settings)
+    return descent.model(descent.run(_scheme(settings)))
 
 
 def _scheme(settings: Settings) -> Scheme:
-    from dcsparse.dca.schemes import make_scheme
-
-    return make_scheme(settings.method, settings.penalty, settings.lam, settings.smoothing)
-
-
-def _fit(training: Training, settings: Settings) -> Outcome:
-    from dcsparse.methods.descent import descend
-
-    return descend(training, settings, _scheme(settings))
+    return make_scheme(settings.method.name, settings.penalty, settings.lam, settings.smoothing)
 
 
 METHODS = tuple(
     Method(
         name,
         summary,
-        _fit,
+        fit,
         check=_scheme,
+        takes_theta=True,
         takes_penalty=True,
         takes_starts=True,
-        cuts_small_weights=True,
         effort=effort,
     )
     for name, summary, effort in (

@@ -1,35 +1,135 @@
-"""Branch and bound over sets of features, which proves the ℓ0 optimum."""
+"""Prove a support optimal, or say how far the proof came. The search gives the first support.
 
-from __future__ import annotations
+Branch and bound goes first: it suits any loss, and ends an easy proof without compiled code. A hard
+proof passes to the loss's own prover, if it has one, and comes back only if that fails.
+"""
 
-from typing import TYPE_CHECKING
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+from time import monotonic
 
-from dcsparse.methods.method import Method, Training
+from dcsparse.dca.loop import OutOfTime, Status, deadline_after
+from dcsparse.errors import SolverError
+from dcsparse.losses.loss import Loss, SubproblemSolver
+from dcsparse.losses.subsets import Support
+from dcsparse.methods.method import Method, Model, Settings
+from dcsparse.methods.search import Search
+from dcsparse.methods.supports.branching import BranchAndBound, Incumbent
+from dcsparse.methods.supports.goal import Goal
 
-if TYPE_CHECKING:
-    from dcsparse.methods.settings import Outcome, Settings
+SMALL = 100  # features up to which a proof finds the optimum faster than a long search
+EASY_WORK = 0.5  # about the seconds of branching after which the prover takes over
+LONG_PROOF = 15_000  # its steps after which the proof may never end, so that the model matters more
+
+log = logging.getLogger(__name__)
 
 
-def _fit(training: Training, settings: Settings) -> Outcome:
-    from dcsparse.methods.supports.methods import exact
+def fit(loss: Loss, solver: SubproblemSolver, settings: Settings) -> Model:
+    """Prove the optimum. The search may take half the time."""
+    deadline = deadline_after(settings.time_limit)
+    search = Search(loss, settings, (monotonic() + deadline) / 2)
+    if loss.n_features <= SMALL:
+        return Proof(search.goal, search.briefly(), deadline, search.thoroughly).model(settings)
+    return Proof(search.goal, search.thoroughly(), deadline).model(settings)
 
-    return exact(training, settings)
+
+def path(loss: Loss, settings: Settings) -> list[Model]:
+    """Prove each size in an equal share of the time that is left."""
+    deadline = deadline_after(settings.time_limit)
+    search = Search(loss, settings, deadline)
+    sizes, models, local = search.by_size(), [], search.local
+    local.refit.deadline = inf
+    for done, most in enumerate(sizes):
+        share = monotonic() + (deadline - monotonic()) / (len(sizes) - done)
+        proof = Proof(replace(search.goal, most=most), local.best(most), share)
+        models.append(proof.model(settings))
+        local.judge_model(models[-1].weights)
+    return models
 
 
-def _path(training: Training, settings: Settings) -> list[Outcome]:
-    from dcsparse.methods.supports.methods import path
+class Proof:
+    """Improves on the support `start` until the best is proven optimal.
 
-    return path(training, settings, proves=True)
+    `search_harder` is asked for another support if the proof is long, or is withheld.
+    """
+
+    def __init__(
+        self,
+        goal: Goal,
+        start: Support,
+        deadline: float = inf,
+        search_harder: Callable[[], Support] | None = None,
+    ) -> None:
+        self._goal, self._deadline, self._search_harder = goal, deadline, search_harder
+        self._incumbent = Incumbent(goal, start, deadline)
+        self._tree = BranchAndBound(goal, self._incumbent, deadline)
+        self._provers_bound = 0.0
+
+    def model(self, settings: Settings) -> Model:
+        """Carry out the proof, and give the best model with a bound that holds in any case.
+
+        The status `CONVERGED` says that double precision was not enough to close the gap.
+        """
+        goal, best, status = self._goal, self._incumbent, Status.ITERATION_CAP
+        try:
+            self._tree.run(EASY_WORK)
+            if self._is_open:
+                self._ask_prover()
+            if self._is_open:
+                self._tree.run()
+            if not best.is_settled:
+                self._improve()
+        except OutOfTime:
+            status = Status.TIME_LIMIT
+        if self._is_open:
+            bound = self._bound
+        elif best.is_settled:
+            status, bound = Status.OPTIMAL, best.objective
+        else:
+            status, bound = Status.CONVERGED, best.target
+        return Model.of(goal.oracle.plane(best.support), goal.loss, settings, status, bound)
+
+    @property
+    def _bound(self) -> float:
+        """No support that has not been judged lies below this."""
+        return max(self._tree.bound, self._provers_bound)
+
+    @property
+    def _is_open(self) -> bool:
+        return self._bound < self._incumbent.target
+
+    def _ask_prover(self) -> None:
+        goal = self._goal
+        prover = goal.oracle.prover(
+            goal.candidates, goal.include, goal.most, self._incumbent, self._deadline
+        )
+        if prover is None:
+            return
+        try:
+            for count in prover.steps():
+                if count == LONG_PROOF:
+                    self._improve()
+        except SolverError as error:
+            log.info("The proof goes back to branching: %s", error)
+        finally:
+            self._provers_bound = goal.objective(prover.least_loss, prover.size)
+
+    def _improve(self) -> None:
+        search, self._search_harder = self._search_harder, None
+        if search:
+            self._incumbent.judge(search())
 
 
 METHOD = Method(
     "exact",
     "branch and bound, which proves the least ℓ0 objective",
-    _fit,
-    _path,
+    fit,
+    needs="subsets",
+    path=path,
     takes_max_features=True,
     takes_include=True,
-    reports_objective=True,
     needs_time_limit=True,
     proves=True,
 )

@@ -1,35 +1,141 @@
-"""Forward selection, which aims at accuracy on new rows and not at the least ℓ0 objective."""
+"""Forward selection: add one feature at a time, the one that lowers a smooth fit's loss most.
 
-from __future__ import annotations
+It aims at accuracy on new rows, and not at the least ℓ0 objective. Several classes' losses, all on
+the same rows, grow one set of features together.
+"""
 
-from typing import TYPE_CHECKING
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import inf
+from time import monotonic
 
-from dcsparse.methods.method import Method
+import numpy as np
 
-if TYPE_CHECKING:
-    from dcsparse.losses.training_set import HingeProblem
-    from dcsparse.methods.settings import Outcome, Settings
+from dcsparse.arrays import Vector
+from dcsparse.dca.loop import Status, deadline_after
+from dcsparse.losses.loss import Loss, priced
+from dcsparse.losses.subsets import Plane
+from dcsparse.methods.method import Method, Model, Settings
+from dcsparse.methods.supports.joint import joint_points
+
+SHORTLIST = 6  # columns whose gain is worked out with care
+LEAST_GAIN = 1e-12  # for each row
+TIE = 1e-11  # for each row; gains this close are equal, and the first column wins
+LEAST_INDEPENDENCE = 1e-7  # the share of its variance below which a column follows from others
+PATIENCE = 10  # features added in a row without a lower ℓ0 objective, after which the growth ends
 
 
-def _shared_fit(problems: list[HingeProblem], settings: Settings) -> list[Outcome]:
-    from dcsparse.methods.supports.sizes import fit
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Some features, with each loss's intercept and weights on them."""
 
-    return fit(problems, settings)
+    features: list[int]
+    points: list[Vector]
 
 
-def _shared_path(problems: list[HingeProblem], settings: Settings) -> list[list[Outcome]]:
-    from dcsparse.methods.supports.sizes import path
+def fit(losses: Sequence[Loss], settings: Settings) -> list[Model]:
+    return _models(losses, settings, *deque(_steps(losses, settings), maxlen=1)[0])
 
-    return path(problems, settings)
+
+def path(losses: Sequence[Loss], settings: Settings) -> list[list[Model]]:
+    """Give each loss's models. A limit below the number of included features gets those alone."""
+    found = [_models(losses, settings, *step) for step in _steps(losses, settings)]
+    added = np.arange(1, (settings.max_features or 1) + 1) - len(settings.include)
+    by_size = [found[count] for count in added.clip(0, len(found) - 1)]
+    return [list(models) for models in zip(*by_size, strict=True)]
+
+
+def grow(losses: Sequence[Loss], include: Sequence[int]) -> Iterator[Selection]:
+    """Yield the selection of `include` alone, and then one more feature while any gains."""
+    span, rows = _Span(losses[0]), losses[0].total_count
+    features, fits = [*include], [loss.smooth_fit() for loss in losses]
+    if include:
+        fits = [one.extended(np.array(include)) for one in fits]
+    while True:
+        yield Selection(features, [one.point for one in fits])
+        unexplained = span.unexplained_by(features)
+        # A column that the chosen features determine could only spread their ridge.
+        rough = sum(one.gains(unexplained) for one in fits) * (unexplained > LEAST_INDEPENDENCE)
+        if not (count := min(SHORTLIST, int((rough > LEAST_GAIN * rows).sum()))):
+            return
+        shortlist = np.sort(np.argpartition(rough, -count)[-count:])
+        gains, points = zip(*(one.trials(shortlist) for one in fits), strict=True)
+        total = sum(gains[1:], gains[0])
+        best = (total >= total.max() - TIE * rows).argmax()
+        features, new = [*features, int(shortlist[best])], shortlist[best, None]
+        fits = [one.extended(new, near[best]) for one, near in zip(fits, points, strict=True)]
+
+
+class _Span:
+    """An orthonormal basis of the intercept and the chosen columns, with the rows weighted."""
+
+    def __init__(self, loss: Loss) -> None:
+        self._loss, self._roots = loss, np.sqrt(loss.counts / loss.counts.sum())
+        self._basis, self._known = (self._roots * loss.labels)[None], 0
+        self._unexplained = (loss.column_norms > 0).astype(np.float64)
+
+    def unexplained_by(self, features: list[int]) -> Vector:
+        """Give the share of each column's variance outside the span. `features` may only grow."""
+        for column in self._loss.columns(np.array(features[self._known :], dtype=np.intp)).T:
+            direction = self._roots * column
+            direction -= (self._basis @ direction) @ self._basis
+            if (variance := direction @ direction) > LEAST_INDEPENDENCE / 2:
+                direction /= variance**0.5
+                self._basis = np.concatenate([self._basis, direction[None]])
+                self._unexplained -= self._loss.prices(self._roots * direction) ** 2
+        self._known = len(features)
+        return self._unexplained
+
+
+def _steps(losses: Sequence[Loss], settings: Settings) -> Iterator[tuple[Selection, Status]]:
+    """Yield after each addition the newest selection, or with a λ the best so far.
+
+    Time never stops the first addition.
+    """
+    deadline, lam, least, idle = deadline_after(settings.time_limit), settings.lam, inf, 0
+    for selection in grow(losses, settings.include):
+        size = len(selection.features)
+        if lam:
+            planes = _planes(losses, selection.features, selection.points)
+            objective = sum(priced(one.loss, size, lam) for one in planes)
+            least, idle = (objective, 0) if objective < least else (least, idle + 1)
+        if not idle:
+            best = selection
+        is_full = size == settings.max_features
+        is_late = size > 0 and not is_full and monotonic() > deadline
+        yield best, Status.TIME_LIMIT if is_late else Status.CONVERGED
+        if is_full or is_late or idle == PATIENCE or lam * len(losses) * (size + 1) >= least:
+            return
+
+
+def _models(
+    losses: Sequence[Loss], settings: Settings, selection: Selection, status: Status
+) -> list[Model]:
+    features = selection.features
+    points = selection.points if len(losses) == 1 else [*joint_points(losses, features)]
+    return [
+        Model.of(plane, loss, settings, status, iterations=len(features))
+        for loss, plane in zip(losses, _planes(losses, features, points), strict=True)
+    ]
+
+
+def _planes(losses: Sequence[Loss], features: list[int], points: list[Vector]) -> Iterator[Plane]:
+    for loss, point in zip(losses, points, strict=True):
+        weights = np.zeros(loss.n_features)
+        weights[features] = point[1:]
+        yield loss.plane(weights, -float(point[0]))
 
 
 METHOD = Method(
     "forward",
     "greedy selection under a smoothed hinge loss with a ridge",
-    lambda training, settings: _shared_fit([training.problem], settings)[0],
-    lambda training, settings: _shared_path([training.problem], settings)[0],
-    shared_fit=_shared_fit,
-    shared_path=_shared_path,
+    lambda loss, _, settings: fit([loss], settings)[0],
+    needs="smooth_fit",
+    path=lambda loss, settings: path([loss], settings)[0],
+    shared_fit=fit,
+    shared_path=path,
     takes_max_features=True,
     takes_include=True,
+    revision=1,
 )

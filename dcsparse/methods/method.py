@@ -1,78 +1,178 @@
-"""What a method is: a way to fit, and a declaration of what it takes and what it reports."""
+"""What a method is, what it is asked to do, and what it answers."""
 
-from __future__ import annotations
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from math import inf
-from typing import TYPE_CHECKING
+import numpy as np
 
-if TYPE_CHECKING:
-    from dcsparse.arrays import Vector
-    from dcsparse.losses.hinge.engine import Engine
-    from dcsparse.losses.training_set import HingeProblem
-    from dcsparse.methods.settings import Outcome, Settings
+from dcsparse.arrays import Indices, Matrix, Vector
+from dcsparse.dca.loop import Status
+from dcsparse.dca.schemes import SMOOTHING
+from dcsparse.errors import InputError, require_choice, require_count
+from dcsparse.losses.loss import ENGINES, Loss, SubproblemSolver, priced
+from dcsparse.losses.subsets import Plane
+from dcsparse.penalties import CappedL1, Penalty, require_between
+
+LARGEST_BOX = 2e5  # beyond this M, CBC's tolerances let it call a wrong support optimal
+ANY_PARAMETER = "**"  # among a method's parameters, it stands for any name
 
 
 @dataclass(frozen=True, eq=False)
-class Training:
-    """The rows that a method fits, and the solvers that it may use.
-
-    Attributes
-    ----------
-    problem : The training set, with standardised columns.
-    engine : Solves convex subproblems on `problem`, and stays hot between fits.
-    scale : Whether a penalty sees the standardised weights w, or the raw weights x.
-    start : The first point x⁰, in the units that the penalty sees. None means 0.
-    abandon_at : The time, on the `time.monotonic` clock, at which a fit raises `OutOfTime`.
-    """
-
-    problem: HingeProblem
-    engine: Engine
-    scale: bool = True
-    start: Vector | None = None
-    abandon_at: float = inf
-
-
-@dataclass(frozen=True)
 class Method:
-    """One way to choose features and weights for an SVM.
+    """One way to choose features and weights. No other code tests a method's name.
 
     Attributes
     ----------
     name : The word that selects it in a config, an estimator or on the command line.
     summary : A few words on what it does, for messages.
-    fit : Fits one model.
+    fit : Fits one model. It is lent the loss's solver, which is hot from the fits before.
+    needs : What it asks of a loss: one of `Loss`'s methods, or the name of the only one it suits.
     path : Fits the models of at most 1, 2, …, `max_features` features, if the method can.
-    shared_fit, shared_path : As `fit` and `path`, for several classes' problems that must select
-        the same features. They give one outcome, or one path, for each problem.
+    shared_fit, shared_path : As `fit` and `path`, for several classes' losses that must select
+        the same features. They give one model, or one path, for each loss.
     check : Refuses settings that this method alone cannot work with, by an `InputError`.
-    takes_penalty : It uses a penalty, and so that penalty's θ.
+    parameters : The names of its own further parameters, with their defaults.
+    takes_theta, takes_penalty : It uses θ, or a penalty and so its θ too.
     takes_starts : Its answer depends on the first point, so the runner tries several.
-    takes_max_features : It can keep to a number of features.
-    takes_include : It can keep given features in the model.
+    takes_max_features, takes_include : It can keep to a number of features, or keep given ones.
     needs_time_limit : It may run for ever, so the runner gives it the config's time limit.
-    cuts_small_weights : Its weights up to `Settings.threshold` are set to zero.
     proves : It proves a lower bound on the ℓ0 objective, and with enough time the optimum.
-    reports_objective : It aims at the ℓ0 objective itself, so a table shows that objective.
-    reports_box : Its bound holds only inside a big-M box, which its outcome gives.
     effort : The rough cost of a fit, where one by DCA1 costs 1.
+    revision : Raise it with any change that can alter its fits, so that saved ones are not reused.
     """
 
     name: str
     summary: str
-    fit: Callable[[Training, Settings], Outcome]
-    path: Callable[[Training, Settings], list[Outcome]] | None = None
-    shared_fit: Callable[[list[HingeProblem], Settings], list[Outcome]] | None = None
-    shared_path: Callable[[list[HingeProblem], Settings], list[list[Outcome]]] | None = None
-    check: Callable[[Settings], object] | None = None
+    fit: Callable[[Loss, SubproblemSolver, "Settings"], "Model"]
+    needs: str = "solver"
+    path: Callable[[Loss, "Settings"], list["Model"]] | None = None
+    shared_fit: Callable[[Sequence[Loss], "Settings"], list["Model"]] | None = None
+    shared_path: Callable[[Sequence[Loss], "Settings"], list[list["Model"]]] | None = None
+    check: Callable[["Settings"], object] | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    takes_theta: bool = False
     takes_penalty: bool = False
     takes_starts: bool = False
     takes_max_features: bool = False
     takes_include: bool = False
     needs_time_limit: bool = False
-    cuts_small_weights: bool = False
     proves: bool = False
-    reports_objective: bool = False
-    reports_box: bool = False
     effort: float = 1.0
+    revision: int = 0
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All the options of one fit.
+
+    Attributes
+    ----------
+    lam : λ in (0, 1). It may be 0 beside `max_features`, which then alone limits the model.
+    include : The positions of features that are always in the model.
+    params : The values of the method's own parameters.
+    scale : Whether a penalty sees the standardised weights w, or the raw weights x.
+    start_seed : The seed of a random first point x⁰. None starts at 0.
+    tolerance, max_iter : τ of the stopping rule, and the iteration cap.
+    smoothing : DCA3's ε.
+    theta_step : Δθ of the updating procedure.
+    prefer_small : Break a subproblem's ties toward small weights.
+    threshold : DCA's weights up to this size are set to zero.
+    unit_free_cut : Compare standardised weights with the threshold. The paper compares x.
+    big_m : The MILP's first bound on the standardised weights.
+    """
+
+    method: Method
+    lam: float
+    penalty: Penalty = field(default_factory=lambda: CappedL1(5.0))
+    max_features: int | None = None
+    time_limit: float | None = None
+    seed: int = 0
+    include: tuple[int, ...] = ()
+    params: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    scale: bool = True
+    engine: str = "auto"
+    start_seed: tuple[int, ...] | None = None
+    tolerance: float = 1e-5
+    max_iter: int = 1000
+    smoothing: float = SMOOTHING
+    theta_step: float = 0.1
+    prefer_small: bool = True
+    threshold: float = 1e-5
+    unit_free_cut: bool = True
+    big_m: float = 10.0
+
+    def __post_init__(self) -> None:
+        if self.max_features is None or self.lam != 0:
+            require_between("lam", self.lam, 0, 1)
+        for name in ("tolerance", "smoothing", "theta_step", "threshold"):
+            require_between(name, getattr(self, name), 0)
+        require_between("big_m", self.big_m, 0, LARGEST_BOX)
+        require_count("max_iter", self.max_iter)
+        require_choice("engine", self.engine, ENGINES)
+        if self.time_limit is not None:
+            require_between("time_limit", self.time_limit, 0)
+        if self.max_features is not None:
+            require_count("max_features", self.max_features)
+            if len(self.include) > self.max_features:
+                raise InputError(
+                    f"include names {len(self.include)} features, which count toward "
+                    f"max_features; raise that from {self.max_features}."
+                )
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The score a·x − b in the units of the training rows, and what its method learnt on the way.
+
+    Attributes
+    ----------
+    objective, lower_bound : (1 − λ)L + λ‖x‖₀ of this very model, and a proven bound on its optimum.
+    objectives, thetas : f + λΣr(x_j) and θ after each DCA iteration.
+    cut : The number of weights that were too small to count, and were set to zero.
+    penalised : For PiL, the number of weights beyond 1/θ.
+    box_bound, big_m : CBC's bound, which holds only among the models with |w_j| ≤ big_m.
+    solver, external_seconds : The program that solved the MILP, and its CPU time outside Python.
+    """
+
+    weights: Vector
+    offset: float
+    objective: float
+    lower_bound: float
+    status: Status
+    iterations: int = 0
+    objectives: tuple[float, ...] = ()
+    thetas: tuple[float, ...] = ()
+    cut: int = 0
+    penalised: int | None = None
+    box_bound: float | None = None
+    big_m: float | None = None
+    solver: str | None = None
+    external_seconds: float = 0.0
+
+    @classmethod
+    def of(
+        cls,
+        plane: Plane,
+        loss: Loss,
+        settings: Settings,
+        status: Status,
+        lower_bound: float = 0.0,
+        **record: Any,
+    ) -> Self:
+        """Price a plane. An included feature is paid for even if it is unused."""
+        x, lam = plane.weights, settings.lam
+        objective = priced(plane.loss, int(np.count_nonzero(x != 0)), lam)
+        objective += lam * sum(x[j] == 0 for j in set(settings.include))
+        # A model is either empty or pays for a feature.
+        bound = max(lower_bound, min(lam, priced(loss.empty.loss, 0, lam)))
+        return cls(x, plane.offset, objective, min(bound, objective), status, **record)
+
+    @cached_property
+    def support(self) -> Indices:
+        return (self.weights != 0).nonzero()[0]
+
+    def predict(self, X: Matrix) -> Vector:
+        support = self.support
+        return np.where(X[:, support] @ self.weights[support] > self.offset, 1.0, -1.0)

@@ -1,21 +1,47 @@
-"""The paper's baseline: the ℓ0 problem as a mixed 0-1 linear program."""
+"""The paper's baseline: the ℓ0 problem as a mixed 0-1 linear program, within a box |w_j| ≤ M.
 
-from __future__ import annotations
+Only the hinge has such a program, which is in `losses/hinge/milp.py`.
+"""
 
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from time import monotonic
 
-from dcsparse.methods.method import Method, Training
+import numpy as np
 
-if TYPE_CHECKING:
-    from dcsparse.methods.settings import Outcome, Settings
+from dcsparse.dca.loop import Status, deadline_after
+from dcsparse.losses.loss import Loss, SubproblemSolver
+from dcsparse.methods.method import LARGEST_BOX, Method, Model, Settings
+
+RAISES = 3  # how often M may grow tenfold
+TOUCHING = 1e-6  # a weight within this share of M touches the box
+TIE = 1e-9  # a smaller difference between two objectives is rounding
 
 
-def _fit(training: Training, settings: Settings) -> Outcome:
-    from dcsparse.losses.hinge.milp import solve_milp
+def fit(loss: Loss, solver: SubproblemSolver, settings: Settings) -> Model:
+    """Solve and refit, then raise M and do so again while a weight touches it and time is left."""
+    from dcsparse.losses.hinge.milp import solve_in_box  # it loads PuLP
 
-    return solve_milp(training.problem, settings)
+    deadline, seconds = deadline_after(settings.time_limit), 0.0
+    best: Model | None = None
+    for big_m in (settings.big_m * 10.0 ** np.arange(RAISES + 1)).tolist():
+        support, result = solve_in_box(loss, settings.lam, big_m, deadline)
+        seconds += result.external_seconds
+        if best and result.status == Status.NO_INCUMBENT:
+            break
+        model = Model.of(loss.subsets("auto").plane(support), loss, settings, result.status)
+        best = replace(
+            best if best and best.objective < model.objective - TIE else model,
+            status=result.status,
+            box_bound=result.bound,
+            big_m=big_m,
+            solver=result.solver,
+        )
+        touches = np.abs(best.weights * loss.spread).max() >= big_m * (1 - TOUCHING)
+        may_grow = touches and 10 * big_m < LARGEST_BOX and monotonic() < deadline
+        if not may_grow or best.status != Status.OPTIMAL_IN_BOX:
+            break
+    assert best
+    return replace(best, external_seconds=seconds)
 
 
-METHOD = Method(
-    "milp", "the paper's mixed 0-1 program", _fit, needs_time_limit=True, reports_box=True
-)
+METHOD = Method("milp", "the paper's mixed 0-1 program", fit, needs="hinge", needs_time_limit=True)

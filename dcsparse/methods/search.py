@@ -1,34 +1,133 @@
-"""Local search over sets of features, on the ℓ0 objective itself."""
+"""Local search for the least ℓ0 objective, from the smallest model and from several DCA runs.
 
-from __future__ import annotations
+No clock steers the search, so it is repeatable unless the time limit ends it.
+"""
 
-from typing import TYPE_CHECKING
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
-from dcsparse.methods.method import Method, Training
+from dcsparse.dca.loop import DCARun, OutOfTime, Status, deadline_after
+from dcsparse.dca.schemes import DCA2
+from dcsparse.errors import SolverError
+from dcsparse.losses.loss import Loss, SubproblemSolver
+from dcsparse.losses.subsets import Support
+from dcsparse.methods import theta_update
+from dcsparse.methods.descent import Descent
+from dcsparse.methods.method import Method, Model, Settings
+from dcsparse.methods.supports.goal import Goal
+from dcsparse.methods.supports.local import LARGE, LocalSearch
+from dcsparse.penalties import Log
 
-if TYPE_CHECKING:
-    from dcsparse.methods.settings import Outcome, Settings
+PATIENCE, BRIEF = 6, 3  # idle rounds that end an exploration
+WORK = 30.0  # about the seconds that a search may take
+FIRST_WORK, STARTS_WORK = WORK / 10, WORK * 0.8  # until the first start, and until the last
+STARTS = 8  # runs with the log penalty
+THETA, ITERATIONS = 5.0, 10  # of each such run
+DIVISORS = 1, 3, 10  # of λ, by turns, so that the runs end at different sizes
+FEATURES_WORTH = 0.15  # the λ of the runs, times max_features: about a feature's share of the loss
+
+log = logging.getLogger(__name__)
 
 
-def _fit(training: Training, settings: Settings) -> Outcome:
-    from dcsparse.methods.supports.methods import search
+def fit(loss: Loss, solver: SubproblemSolver, settings: Settings) -> Model:
+    search = Search(loss, settings, deadline_after(settings.time_limit))
+    return search.model(search.thoroughly())
 
-    return search(training, settings)
+
+def path(loss: Loss, settings: Settings) -> list[Model]:
+    search = Search(loss, settings, deadline_after(settings.time_limit))
+    return [search.model(search.local.best(most)) for most in search.by_size()]
 
 
-def _path(training: Training, settings: Settings) -> list[Outcome]:
-    from dcsparse.methods.supports.methods import path
+class Search:
+    """The ways to drive a local search. Each stops in good order when the time runs out."""
 
-    return path(training, settings, proves=False)
+    def __init__(self, loss: Loss, settings: Settings, deadline: float) -> None:
+        self.goal, self._settings = Goal.of(loss, settings), settings
+        self.local = LocalSearch(self.goal, deadline)
+        self._status, self._iterations = Status.TIME_LIMIT, 0
+
+    def model(self, support: Support) -> Model:
+        goal = self.goal
+        plane, least = goal.oracle.plane(support), goal.objective(0.0, len(goal.include))
+        return Model.of(
+            plane, goal.loss, self._settings, self._status, least, iterations=self._iterations
+        )
+
+    def briefly(self) -> Support:
+        """Explore from the smallest support alone."""
+        with suppress(OutOfTime):
+            self.local.explore(self.goal.include, self.goal.most, BRIEF)
+        return self.local.best(self.goal.most)
+
+    def thoroughly(self) -> Support:
+        """Explore from the smallest support, from each DCA run's, and last from the best."""
+        local, most = self.local, self.goal.most
+        with suppress(OutOfTime):
+            local.explore(self.goal.include, most, BRIEF, FIRST_WORK)
+            for support in self._dca_supports():
+                is_large = min(len(support), len(local.best(most))) > LARGE
+                local.explore(support, most, 1 if is_large else PATIENCE, STARTS_WORK)
+                if local.refit.work > STARTS_WORK or local.is_unbeatable():
+                    break
+            local.explore(local.best(most), most, 2 * PATIENCE, WORK)
+            local.try_twins(most, BRIEF)
+            self._status = Status.CONVERGED
+        return local.best(most)
+
+    def by_size(self) -> list[int]:
+        """Explore under each limit 1, 2, …, `max_features`, and give those limits.
+
+        One below the number of included features is raised to it.
+        """
+        local, include = self.local, self.goal.include
+        sizes = [max(size + 1, len(include)) for size in range(self._settings.max_features or 1)]
+        with suppress(OutOfTime):
+            for most in sizes:  # a first quick pass gives every size a model
+                local.explore(local.best(most), most, 1)
+            local.explore(next(self._dca_supports(), include), sizes[-1], 1)
+            for most in sizes:
+                local.explore(local.best(most), most, BRIEF)
+                local.try_twins(most, 1)
+            self._status = Status.CONVERGED
+        return sizes
+
+    def _dca_supports(self) -> Iterator[Support]:
+        """Judge and yield the support at which each DCA run ends. A run that fails is skipped."""
+        for start in self._dca_runs():
+            try:
+                run = start()
+            except SolverError as error:
+                log.info("The search goes on without one of its starts: %s", error)
+                continue
+            self._iterations += len(run.objectives)
+            yield self.local.judge_model(run.point.x)
+
+    def _dca_runs(self) -> Iterator[Callable[[], DCARun]]:
+        """Plan first updating θ, which the search thus never trails, and then the log penalty."""
+        loss, free = self.goal.loss, replace(self._settings, time_limit=None, scale=True)
+        solver = loss.solver(free.engine, is_brief=True)
+        descent = partial(Descent, loss, solver, abandon_at=self.local.refit.deadline)
+        if free.lam and loss.offers(theta_update.METHOD.needs):
+            yield partial(theta_update.run, descent(free))
+        highest = max(free.lam, FEATURES_WORTH / self.goal.most)
+        for turn in range(STARTS):
+            lam = highest / DIVISORS[turn % len(DIVISORS)]
+            seed = (free.seed, turn) if turn else None
+            settings = replace(free, lam=lam, start_seed=seed, max_iter=ITERATIONS)
+            yield partial(descent(settings).run, DCA2(Log(THETA), lam))
 
 
 METHOD = Method(
     "search",
     "local search for the least ℓ0 objective",
-    _fit,
-    _path,
+    fit,
+    needs="subsets",
+    path=path,
     takes_max_features=True,
     takes_include=True,
-    reports_objective=True,
     effort=300,
 )

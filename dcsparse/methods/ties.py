@@ -6,41 +6,35 @@ from functools import lru_cache
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.dca.surrogates import Polyhedral, Quadratic
+from dcsparse.dca.surrogates import Elastic, Quadratic, Surrogate
 
 SHARE_OF_LOSS, SHARE_OF_PENALTY = 1e-6, 1e-3  # an LP's floor is negligible beside both
 QP_SHARE_OF_LOSS, QP_SHARE_OF_PENALTY = 1e-8, 1e-5  # and so is a QP's
 JITTER = 0.01  # features' floors differ by this share, so that equal columns do not tie
 
 
-def floored_polyhedral(surrogate: Polyhedral, lam: float) -> Polyhedral:
-    """Give every weight a small cost, so that an LP has one solution.
+def floored(surrogate: Surrogate, share: float, unit: Vector) -> Surrogate:
+    """Give every weight a small cost, so that the subproblem has one solution.
 
-    No |x_j| costs less than min(1e-6(1 − λ), 1e-3 λη), times a fixed factor in [1, 1.01].
+    `share` is 1 − λ. In an LP, no |x_j| costs less than min(1e-6(1 − λ), 1e-3 λη), times a fixed
+    factor in [1, 1.01]. In a QP, no w_j² costs less than min(1e-8(1 − λ), 1e-5 λη/unit_j), where
+    w_j = unit_j · x_j is near 1.
     """
-    highest = highest_floor(lam, surrogate.steepness)
-    if surrogate.cheapest >= highest:
+    if isinstance(surrogate, Quadratic):
+        floor = QP_SHARE_OF_LOSS * share * unit
+        np.minimum(floor, QP_SHARE_OF_PENALTY * surrogate.steepness, out=floor)
+        floor *= unit
+        return replace(surrogate, weights=np.maximum(surrogate.weights, floor, out=floor))
+    highest = (1 + JITTER) * min(SHARE_OF_LOSS * share, SHARE_OF_PENALTY * surrogate.steepness)
+    if not isinstance(surrogate, Elastic) and surrogate.cheapest >= highest:
         return surrogate
-    floor = highest / (1 + JITTER) * _factors(surrogate.right.size)
+    floor = highest / (1 + JITTER) * _factors(unit.size)
+    if isinstance(surrogate, Elastic):
+        cheapest = surrogate.l1 - np.abs(surrogate.linear)
+        is_free = (cheapest >= 0) & (cheapest < floor) & (surrogate.l2 == 0)
+        return replace(surrogate, l1=surrogate.l1 + is_free * (floor - cheapest))
     right, left = np.maximum(surrogate.right, floor), np.maximum(surrogate.left, floor)
     return replace(surrogate, right=right, left=left)
-
-
-def highest_floor(lam: float, steepness: float) -> float:
-    """Give the cost from which on no weight of an LP is touched by the floor."""
-    return (1 + JITTER) * min(SHARE_OF_LOSS * (1 - lam), SHARE_OF_PENALTY * steepness)
-
-
-def floored_quadratic(surrogate: Quadratic, lam: float, unit: Vector) -> Quadratic:
-    """Give every weight a small cost, so that a QP has one solution.
-
-    No w_j² costs less than min(1e-8(1 − λ), 1e-5 λη/unit_j), where w_j = unit_j · x_j.
-    Standardised weights w are near 1, so this is negligible beside the loss and the penalty alike.
-    """
-    floor = QP_SHARE_OF_LOSS * (1 - lam) * unit
-    np.minimum(floor, QP_SHARE_OF_PENALTY * surrogate.steepness, out=floor)
-    floor *= unit
-    return Quadratic(np.maximum(surrogate.weights, floor, out=floor), surrogate.steepness)
 
 
 @lru_cache(maxsize=8)

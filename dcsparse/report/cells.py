@@ -9,13 +9,13 @@ from statistics import fmean
 from typing import Any, NamedTuple, TypeVar
 
 from dcsparse.experiment.records import FinalFit, GridScore, Iteration
-from dcsparse.methods import Method
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
+OPTIMISERS = ("search", "exact")  # they aim at the ℓ0 objective itself, so a table shows it
 
 
-class Split(NamedTuple):
+class SplitKey(NamedTuple):
     """One division into training and test rows. Cells compare only on the very same one."""
 
     repeat: int
@@ -50,13 +50,13 @@ class Data:
 
 @dataclass(frozen=True)
 class Setup:
-    """How a cell was run. `method` is None for a user's estimator, and for one unknown here.
+    """How a cell was run.
 
     `grid` holds the values that each parameter could take, a fixed one included.
     """
 
     name: str
-    method: Method | None
+    is_estimator: bool
     penalty: str | None
     grid: Mapping[str, tuple[Any, ...]]
     takes_last_theta: bool
@@ -82,7 +82,7 @@ class Cell:
     data: Data
     label: str
     setup: Setup | None = None
-    splits: Mapping[Split, list[FinalFit]] = field(default_factory=dict)
+    splits: Mapping[SplitKey, list[FinalFit]] = field(default_factory=dict)
     scores: list[GridScore] = field(default_factory=list)
     trace: list[Iteration] = field(default_factory=list)
     lacks: Mapping[int, Lack] = field(default_factory=dict)
@@ -94,8 +94,13 @@ class Cell:
         return [fit for fits in self.splits.values() for fit in fits]
 
     @property
-    def method(self) -> Method | None:
-        return self.setup.method if self.setup else None
+    def is_estimator(self) -> bool:
+        return self.setup is not None and self.setup.is_estimator
+
+    @property
+    def inits(self) -> frozenset[str]:
+        """Where its fits started: "random" or "zero". It is empty if its method has no start."""
+        return frozenset(fit.init for fit in self.fits if fit.init)
 
     @property
     def has_empty_model(self) -> bool:
@@ -122,7 +127,7 @@ class Cell:
         """The word that a table shows in place of a figure, if the cell has no model at all."""
         return "" if self.means("powc_test") else self.lack or ""
 
-    def means(self, key: str) -> dict[Split, float]:
+    def means(self, key: str) -> dict[SplitKey, float]:
         """Average a figure over the starts, on each split where it is known."""
         known = {split: known_values(fits, key) for split, fits in self.splits.items()}
         return {split: fmean(values) for split, values in known.items() if values}
@@ -156,9 +161,8 @@ class Run:
         return [data for data in self.datasets if data.unavailable is None]
 
     @property
-    def methods(self) -> list[Method]:
-        """The built-in method of each cell that has a fit."""
-        return [cell.method for cell in self.cells.values() if cell.method and cell.splits]
+    def seeks_optimum(self) -> bool:
+        return any(fit.method in OPTIMISERS for cell in self.cells.values() for fit in cell.fits)
 
     def row(self, data: Data) -> list[Cell]:
         return [self.cells[data.name, label] for label in self.labels]
@@ -172,7 +176,7 @@ def known_values(fits: Iterable[FinalFit], key: str) -> list[float]:
     return [value for value in values if value is not None and isfinite(value)]
 
 
-def fullest_splits(cells: Iterable[Cell], key: str) -> frozenset[Split]:
+def fullest_splits(cells: Iterable[Cell], key: str) -> frozenset[SplitKey]:
     """Find the splits that a cell must have to be compared with the others.
 
     They are the largest set that any cell has, and of several such sets the commonest.

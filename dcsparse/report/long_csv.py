@@ -51,11 +51,10 @@ def _rows(run: Run, data: Data, printed: Counterparts) -> Iterator[list[object]]
         )
         for name in metrics.parameter_names(cells)
     ]
-    seeks_optimum = any(method.reports_objective for method in run.methods)
     lines += [
         (one.key, one.label, [_figure(run, c, one) for c in cells], _best(run, cells, one))
         for one in DIGITS
-        if seeks_optimum or one not in (OBJECTIVE, GAP, BOUND)
+        if run.seeks_optimum or one not in (OBJECTIVE, GAP, BOUND)
     ]
     for key, name, figures, best in lines:
         for label, figure in zip(run.labels, figures, strict=True):
@@ -111,15 +110,16 @@ def _notes(run: Run) -> Iterator[str]:
         "POWC1 and POWC2: well-classified training and test rows, in percent. SF: selected "
         f"features. CPU: seconds a fit. Mean ± standard deviation over the {over}."
     )
-    if any(method.reports_objective for method in run.methods):
+    if run.seeks_optimum:
         yield (
             "Objective: f + λ‖x‖₀. Gap: its excess over the row's best, in percent. "
             "Bound: proven for its optimum."
         )
     yield from notes.legend(map(notes.status_marks, cells))
+    yield from notes.unlike_starts(run)
     if limits := notes.time_limits(run):
         yield f"The time limit is {limits} s; the paper's is 3600 s."
-    if any(method.reports_box for method in run.methods):
+    if any(fit.big_m for cell in cells for fit in cell.fits):
         yield "Box bound: CBC's bound on f + λ‖x‖₀, which holds inside the big-M box only."
     if any(cell.means(metrics.PENALISED.key) for cell in cells):
         yield "SF > 1/θ: the weights that PiL penalises; smaller ones cost nothing."

@@ -8,7 +8,7 @@ from statistics import fmean, stdev
 from typing import Any
 
 from dcsparse.experiment.records import FinalFit, GridScore
-from dcsparse.report.cells import Cell, Run, Split, fullest_splits, grouped, known_values
+from dcsparse.report.cells import Cell, Run, SplitKey, fullest_splits, grouped, known_values
 from dcsparse.report.wording import rounded, short, typeset
 
 USUAL = ("lam", "theta", "a")
@@ -105,7 +105,7 @@ def leaders(run: Run, group: Sequence[Cell], metric: Metric) -> set[str]:
     return {label for label, mean in means.items() if metric.shown(mean) == best}
 
 
-def lams(cell: Cell) -> dict[Split, float | None]:
+def lams(cell: Cell) -> dict[SplitKey, float | None]:
     return {split: fits[0].lam for split, fits in cell.splits.items()}
 
 

@@ -80,8 +80,21 @@ def cut_short(run: Run) -> Iterator[str]:
         yield f"The time limit cut these CPU times short: {places(cells)}."
 
 
+def unlike_starts(run: Run) -> Iterator[str]:
+    """Say where each column starts, if they differ. The start alone can change a result much."""
+    inits = {"random": "at random", "zero": "at zero"}
+    cells = run.cells.values()
+    labels = {words: [c.label for c in cells if init in c.inits] for init, words in inits.items()}
+    if all(labels.values()):
+        where = "; ".join(f"{listed(own)} {words}" for words, own in labels.items())
+        yield (
+            f"The columns start differently: {where}. That alone can change the results, so give "
+            "them the same init for a fair comparison."
+        )
+
+
 def doubts(run: Run) -> Iterator[str]:
-    """Write notes on what makes cells unlike: failed grid points, edited rows, mixed settings."""
+    """Write notes on what makes cells unlike: starts, failed points, edited rows, settings."""
 
     def failed_points(cell: Cell) -> int:
         return sum(bool(score.failed_folds) for score in cell.scores)
@@ -89,6 +102,7 @@ def doubts(run: Run) -> Iterator[str]:
     def share(cell: Cell) -> str:
         return f"{failed_points(cell)} of {counted(len(cell.scores), 'point')}"
 
+    yield from unlike_starts(run)
     if cells := list(filter(failed_points, run.cells.values())):
         yield f"Grid points that failed in a fold were ranked last: {places(cells, share)}."
     if cells := [cell for cell in run.cells.values() if cell.has_stray_fits]:

@@ -1,7 +1,6 @@
 """One self-contained HTML page, and its figures as PDF and PNG files."""
 
 import re
-import warnings
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -11,21 +10,21 @@ from math import inf
 from pathlib import Path
 
 import jinja2
-import matplotlib
 
+from dcsparse.charts import drawing
 from dcsparse.errors import InputError
 from dcsparse.report import protocol
 from dcsparse.report.cells import Run
 from dcsparse.report.comparison import compare
 from dcsparse.report.comparison_tables import comparison_parts
-from dcsparse.report.figures.canvas import STYLE, Plate
+from dcsparse.report.figures.canvas import Plate
 from dcsparse.report.figures.fits import accuracy_plates, iteration_plates
 from dcsparse.report.figures.illustrations import penalties_figure, surrogates_figure
 from dcsparse.report.figures.ranks import rank_plates
 from dcsparse.report.figures.validation import validation_plates
 from dcsparse.report.paper import counterparts
 from dcsparse.report.sheet import Entry, Sheet
-from dcsparse.report.styles.layout import Column, Ruler, at_point, panels
+from dcsparse.report.styles.layout import Ruler, Widths, at_point, panels
 from dcsparse.report.table import run_tables
 from dcsparse.storage import write_atomically
 from dcsparse.text import one_line
@@ -65,8 +64,7 @@ def write_report(runs: Sequence[Run], folder: Path) -> Path:
         stale.difference_update(image.name for image in images)
         return images
 
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph")  # the page's own text still shows the name
+    with drawing():
         sections = [_section(run, save) for run in runs]
         method = save("", _method_plates())
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
@@ -140,10 +138,10 @@ def _halves(entry: Entry) -> tuple[float, float]:
     return _width(whole), _width(rest + f" ± {entry.spread}" * bool(entry.spread) + entry.marks)
 
 
-def _measured(sheet: Sheet) -> tuple[Column, ...]:
+def _measured(sheet: Sheet) -> tuple[Widths, ...]:
     """Measure the columns, so that the page can line up their decimal points."""
     return panels(sheet, Ruler(_width, _halves, inf, 0))[0].columns
 
 
-def _indent(entry: Entry, column: Column) -> float:
+def _indent(entry: Entry, column: Widths) -> float:
     return column.whole - _halves(entry)[0]

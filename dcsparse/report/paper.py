@@ -133,11 +133,13 @@ def _has_theta(setup: Setup, printed: Printed) -> bool:
 
 
 def _changes(cell: Cell, printed: Printed) -> Iterator[str]:
-    if (setup := cell.setup) is None or setup.method is None:
+    if (setup := cell.setup) is None:
         return
     if setup.is_validated and setup.folds != FOLDS:
         yield f"{setup.folds} folds instead of {FOLDS}"
-    if setup.method.takes_starts and setup.starts != STARTS:
+    if "zero" in cell.inits:
+        yield f"a start at zero instead of {STARTS} random ones"
+    elif cell.inits and setup.starts != STARTS:
         yield f"{setup.starts} start{'s' * (setup.starts > 1)} instead of {STARTS}"
     if setup.time_limit and setup.time_limit != TIME_LIMIT:
         yield f"a time limit of {setup.time_limit:g} s instead of {TIME_LIMIT} s"

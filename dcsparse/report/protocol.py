@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from dcsparse.report.cells import Run, Setup, grouped
 from dcsparse.report.metrics import symbol_of, value_text
+from dcsparse.report.notes import unlike_starts
 from dcsparse.report.wording import listed
 from dcsparse.text import counted
 
@@ -36,10 +37,11 @@ def facts(run: Run) -> Iterator[tuple[str, str]]:
         yield "Folds", f"{folds} stratified folds of the training rows. {choice}"
     else:
         yield "Folds", "None, since every grid has one point."
-    if starts := _either(one.starts for one in setups if one.method and one.method.takes_starts):
-        yield "Starts", f"{starts} on each split, drawn at random, for the methods that take one."
-    else:
-        yield "Starts", "One fit on each split."
+    drawn = (c.setup for c in run.cells.values() if "random" in c.inits and not c.is_estimator)
+    starts = "One fit on each split."
+    if count := _either(setup.starts for setup in drawn if setup):
+        starts = f"{count} on each split, drawn at random, for the methods that take one."
+    yield "Starts", " ".join([starts, *unlike_starts(run)])
     if setups:
         yield "Seed", _either(setup.seed for setup in setups)
         scaled = [c.data.title for c in run.cells.values() if c.setup and c.setup.is_scaled]
@@ -65,7 +67,7 @@ def columns(run: Run) -> Iterator[ColumnProtocol]:
 
 def _grid_lines(setup: Setup) -> Iterator[str]:
     for name, values in setup.grid.items():
-        if name == "lam" and setup.method is None:
+        if name == "lam" and setup.is_estimator:
             continue  # an estimator's λ only scores its objective
         symbol, texts = symbol_of(name), ", ".join(value_text(one, 6) for one in values)
         yield f"{symbol} = {texts}" if len(values) == 1 else f"{symbol} ∈ {{{texts}}}"

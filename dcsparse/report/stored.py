@@ -10,8 +10,7 @@ from dcsparse.errors import InputError
 from dcsparse.experiment.manifest import CellRecord, CellSettings, CellState, Manifest
 from dcsparse.experiment.records import FinalFit, GridScore, Iteration
 from dcsparse.experiment.results import Results, find_runs, read_results
-from dcsparse.methods import METHODS
-from dcsparse.report.cells import Cell, Data, Lack, Run, Setup, Split, grouped
+from dcsparse.report.cells import Cell, Data, Lack, Run, Setup, SplitKey, grouped
 
 Record = TypeVar("Record", FinalFit, GridScore, Iteration)
 # What the manifest calls a difference between cells, where that is not a config's key.
@@ -110,7 +109,7 @@ def _cell(
             lacks[repeat] = Lack.NO_MODEL
     # The digest is that of the first split. The later ones are drawn from it and the seed.
     splits = {
-        Split(repeat, record.sha256 + f"/{record.settings.seed}" * (repeat > 0)): own
+        SplitKey(repeat, record.sha256 + f"/{record.settings.seed}" * (repeat > 0)): own
         for repeat, own in sorted(by_repeat.items())
     }
     failure = (record.cause or "no cause was stored") if record.state is CellState.FAILED else ""
@@ -123,7 +122,7 @@ def _setup(settings: CellSettings) -> Setup:
     fixed = {name: (value,) for name, value in settings.params.items()}
     return Setup(
         name=settings.method or settings.estimator or "",
-        method=METHODS.get(settings.method or ""),
+        is_estimator=settings.estimator is not None,
         penalty=settings.penalty,
         grid=fixed | {name: tuple(values) for name, values in axes.items() if values},
         takes_last_theta=settings.updated_theta,

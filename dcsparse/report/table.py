@@ -127,15 +127,14 @@ def _parameters(run: Run, printed: Counterparts) -> Sheet:
         blocks.append(Block(tuple(lines), metrics.symbol_of(name)))
     opening = "Each parameter's value in the final fits, whether fixed, chosen or reached."
     remarks = [opening + " Where the splits differ, their range is given." * (run.repeats > 1)]
-    if scored := [c.label for c in run.cells.values() if not c.method and c.means("lam")]:
+    if scored := [c.label for c in run.cells.values() if c.is_estimator and c.means("lam")]:
         remarks.append(
             f"For {listed(scored)}, λ only scores the objective, and does not enter the fit."
         )
     for label, own in constants.items():
         values = listed(f"{metrics.symbol_of(name)} = {text}" for name, text in own.items())
         remarks.append(f"{label} has {values} throughout.")
-    seeks_optimum = any(method.reports_objective for method in run.methods)
-    optimum, shown = (OBJECTIVE, metrics.GAP, metrics.BOUND) * seeks_optimum, []
+    optimum, shown = (OBJECTIVE, metrics.GAP, metrics.BOUND) * run.seeks_optimum, []
     for metric in (metrics.PENALISED, *optimum, metrics.BOX_BOUND):
         every = (Line(data.title, _entries(run, data, metric)) for data in run.available)
         if lines := [one for line in every for one in _if_filled(line)]:

@@ -7,11 +7,9 @@ import numpy as np
 
 from dcsparse.arrays import Indices, Matrix, Vector
 from dcsparse.errors import InputError, require_count
-from dcsparse.methods import method_named
-from dcsparse.methods.settings import Settings
-from dcsparse.selection.classifier import Classifier
-from dcsparse.selection.folds import Split
-from dcsparse.selection.learner import Learner, Solving, sizes
+from dcsparse.methods.method import Settings
+from dcsparse.selection.folds import Fold
+from dcsparse.selection.learner import Classifier, Learner, smaller
 from dcsparse.selection.sample import Sample
 
 USUAL_SIZE = 10
@@ -23,20 +21,29 @@ Scorer = Callable[[Classifier, Sample], float]
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
-    """The chosen settings, and their classifier on all rows, with the learner that fitted it.
+class Curve:
+    """The held-out score of each candidate, and the place of the one that was chosen.
 
-    Attributes
-    ----------
-    scores : Each candidate's held-out score.
-    frequency : The share of the folds in which the chosen settings selected each feature.
+    `frequency` is the share of the folds in which the chosen one selected each feature.
     """
 
-    settings: Settings
-    classifier: Classifier
-    learner: Learner
+    tried: list[Settings]
     scores: Vector
+    best: int
     frequency: Vector
+
+    @property
+    def chosen(self) -> Settings:
+        return self.tried[self.best]
+
+    @property
+    def is_by_size(self) -> bool:
+        return not self.chosen.lam
+
+    @property
+    def axis(self) -> list[float]:
+        """Each candidate's λ, or else its number of features."""
+        return [settings.lam or settings.max_features or 0 for settings in self.tried]
 
 
 def usual_size(included: int) -> int:
@@ -48,11 +55,10 @@ def candidates(
     base: Settings, width: int, most: int | None = None, lams: Sequence[float] | None = None
 ) -> list[Settings]:
     """List `base` at each size up to `most`, or else at each λ, from the sparsest on."""
-    if lams is None and method_named(base.method).path:
+    if lams is None and base.method.path:
         most = usual_size(len(base.include)) if most is None else most
         require_count("max_features", most)
-        largest = replace(base, lam=0.0, max_features=min(most, width))
-        return [replace(largest, max_features=size) for size in sizes(largest)]
+        return smaller(replace(base, lam=0.0, max_features=min(most, width)))
     prices = np.ravel(USUAL_LAMS if lams is None else lams).tolist()
     if not prices:
         raise InputError("lams is empty; give at least one λ.")
@@ -61,20 +67,16 @@ def candidates(
 
 
 def choose(
-    sample: Sample,
-    tried: list[Settings],
-    splits: list[Split],
-    solving: Solving,
-    scorer: Scorer | None = None,
-) -> Choice:
-    """Score each candidate on the folds, and fit the best to all rows.
+    sample: Sample, tried: list[Settings], splits: list[Fold], scorer: Scorer | None = None
+) -> Curve:
+    """Score each candidate on the folds.
 
     Ties go to the earlier candidate, and one whose model is empty in any fold comes last. With no
     scorer, the score is the accuracy of all held-out rows, with the classes weighed as in the loss.
     """
     stakes, by_fold, supports = sample.stakes(), [], []
     for train, held in splits:
-        fits, test = _fit_each(Learner(sample.part(train), solving), tried), sample.part(held)
+        fits, test = Learner(sample.part(train)).fit_each(tried), sample.part(held)
         supports.append([one.support for one in fits])
         if scorer:
             by_fold.append([scorer(one, test) for one in fits])
@@ -84,17 +86,10 @@ def choose(
         scores = _mean_where_defined(np.array(by_fold))
     else:
         scores = np.sum(by_fold, axis=0) / sum(stakes[held].sum() for _, held in splits)
-    best, learner = _best(scores, supports), Learner(sample, solving)
-    classifier = _fit_each(learner, [tried[best]])[-1]
+    best = _best(scores, supports)
     selected = np.concatenate([fold[best] for fold in supports])
     frequency = np.bincount(selected, minlength=sample.X.shape[1]) / len(splits)
-    return Choice(tried[best], classifier, learner, scores, frequency)
-
-
-def _fit_each(learner: Learner, tried: list[Settings]) -> list[Classifier]:
-    """Fit each candidate. Those that differ in size alone come as the path to the last."""
-    is_by_size = not any(settings.lam for settings in tried)
-    return learner.path(tried[-1])[-len(tried) :] if is_by_size else list(map(learner.fit, tried))
+    return Curve(tried, scores, best, frequency)
 
 
 def _mean_where_defined(by_fold: Matrix) -> Vector:

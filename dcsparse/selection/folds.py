@@ -12,14 +12,14 @@ from dcsparse.selection.sample import Sample
 
 NEVER = -1  # the fold of a row that is never held out, as training would then lack its class
 
-Split = tuple[Indices, Indices]
+Fold = tuple[Indices, Indices]  # its training rows, and its held-out rows
 
 
 class RareClassWarning(UserWarning):
     """A class is too small for the folds, so the scores say little about it."""
 
 
-def splits(sample: Sample, cv: Any, groups: Any, seed: int) -> list[Split]:
+def splits(sample: Sample, cv: Any, groups: Any, seed: int) -> list[Fold]:
     """List each fold's training rows and held-out rows, for the folds that can be used."""
     groups = None if groups is None else _group_codes(groups, len(sample.y))
     if isinstance(cv, Integral):
@@ -38,7 +38,7 @@ def splits(sample: Sample, cv: Any, groups: Any, seed: int) -> list[Split]:
     return usable
 
 
-def splits_of(folds: Indices) -> list[Split]:
+def splits_of(folds: Indices) -> list[Fold]:
     """Turn each row's fold into each fold's training rows and held-out rows."""
     numbers = np.unique(folds[folds != NEVER])
     return [(np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)) for fold in numbers]
@@ -88,7 +88,7 @@ def rare_classes(y: np.ndarray, groups: np.ndarray | None, count: int) -> list[s
     ]
 
 
-def _own_splits(sample: Sample, count: int, groups: Indices | None, seed: int) -> list[Split]:
+def _own_splits(sample: Sample, count: int, groups: Indices | None, seed: int) -> list[Fold]:
     rows = np.flatnonzero(sample.weights)
     y, groups = sample.y[rows], None if groups is None else groups[rows]
     for sentence in rare_classes(y, groups, count):
@@ -97,7 +97,7 @@ def _own_splits(sample: Sample, count: int, groups: Indices | None, seed: int) -
     return [(rows[train], rows[held]) for train, held in splits_of(folds)]
 
 
-def _users_splits(sample: Sample, cv: Any, groups: Indices | None) -> list[Split]:
+def _users_splits(sample: Sample, cv: Any, groups: Indices | None) -> list[Fold]:
     from sklearn.model_selection import check_cv
 
     rows, splitter = np.arange(len(sample.y)), check_cv(cv, sample.y, classifier=True)

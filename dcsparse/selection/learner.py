@@ -1,17 +1,28 @@
-"""Fit classifiers to one sample, and warn of what is doubtful about them."""
+"""Fit classifiers of any number of classes, and warn of what is doubtful about them."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
+
+from dcsparse.arrays import Indices, Matrix, Vector, winners
 from dcsparse.dca.loop import Status
+from dcsparse.errors import InputError
 from dcsparse.losses.conditioning import SwampedColumnWarning, swamped_columns
-from dcsparse.methods import method_named
-from dcsparse.methods.descent import random_start
-from dcsparse.methods.settings import Settings
-from dcsparse.methods.trainer import Trainer, fit_classes, path_of_classes
-from dcsparse.selection.classifier import Classifier
+from dcsparse.methods.method import Model, Settings
+from dcsparse.methods.trainer import Trainer, checked
 from dcsparse.selection.sample import Sample
 
+# With several classes, the status is the first of these that any of their models has.
+WORST_FIRST = (
+    Status.TIME_LIMIT,
+    Status.ITERATION_CAP,
+    Status.CONVERGED,
+    Status.OPTIMAL_IN_BOX,
+    Status.OPTIMAL,
+)
 SMALLER_LAMS = (0.2, 0.1, 0.05, 0.02, 0.01, 0.003, 1e-3, 1e-4, 1e-6, 1e-9)  # tried for advice
 CAPPED = "The fit stopped at its iteration cap; raise max_iter from {}."
 UNPROVEN = {
@@ -22,69 +33,111 @@ UNPROVEN = {
 }
 
 
-@dataclass(frozen=True)
-class Solving:
-    """The choices that `Settings` lacks: `Trainer`'s two, and where DCA starts."""
+@dataclass(frozen=True, eq=False)
+class Classifier:
+    """One model for two classes, or one for each of more, with the settings that gave them."""
 
-    scale: bool = True
-    engine: str = "auto"
-    starts_at_random: bool = False
+    classes: np.ndarray
+    models: Sequence[Model]
+    settings: Settings
+
+    @property
+    def weights(self) -> Matrix:
+        return np.array([model.weights for model in self.models])
+
+    @property
+    def intercepts(self) -> Vector:
+        return np.array([-model.offset for model in self.models])
+
+    @property
+    def support(self) -> Indices:
+        """The features of any model, and the included ones even at a weight of 0."""
+        included = np.array(self.settings.include, dtype=np.intp)
+        return np.unique(np.concatenate([included, *(model.support for model in self.models)]))
+
+    @property
+    def status(self) -> Status:
+        statuses = {model.status for model in self.models}
+        if Status.NO_INCUMBENT in statuses:
+            raise InputError("The MILP found no model in time; raise time_limit, or use search.")
+        return min(statuses, key=WORST_FIRST.index)
+
+    def predict(self, X: Matrix) -> np.ndarray:
+        used = self.support
+        weights = np.array([model.weights[used] for model in self.models])
+        return self.classes[winners(X[:, used] @ weights.T + self.intercepts)]
+
+    def shortfalls(self) -> list[Warning]:
+        """List a warning for each way in which a class's model fell short, other than in time."""
+        usual = {Status.ITERATION_CAP: CAPPED.format(self.settings.max_iter)}
+        messages = UNPROVEN if self.settings.method.proves else usual
+        statuses = {model.status for model in self.models}
+        if not (found := [text for status, text in messages.items() if status in statuses]):
+            return []
+        from sklearn.exceptions import ConvergenceWarning
+
+        return list(map(ConvergenceWarning, found))
 
 
 class Learner:
     """Fits classifiers to one sample. Its solvers stay hot between fits."""
 
-    def __init__(self, sample: Sample, solving: Solving) -> None:
-        self._sample, self._solving = sample, solving
-        self._trainers = [Trainer(one, solving.scale, solving.engine) for one in sample.problems()]
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+
+    @cached_property
+    def _trainers(self) -> list[Trainer]:
+        return list(map(Trainer, self.sample.losses()))
 
     def fit(self, settings: Settings) -> Classifier:
-        width = self._sample.X.shape[1]
-        start = random_start(width, settings.seed) if self._solving.starts_at_random else None
-        models = fit_classes(self._trainers, settings, start)
-        return Classifier(self._sample.classes, models, settings.include)
+        """Fit each class, with one set of features for all if the method can share it."""
+        losses = [trainer.loss for trainer in self._trainers]
+        if shared := checked(settings, losses[0]).shared_fit:
+            models = shared(losses, settings)
+        else:
+            models = [trainer.fit(settings) for trainer in self._trainers]
+        return Classifier(self.sample.classes, models, settings)
 
     def path(self, settings: Settings) -> list[Classifier]:
-        """Fit a classifier of each size in `sizes(settings)`."""
-        path = path_of_classes(self._trainers, settings)[sizes(settings).start - 1 :]
-        return [Classifier(self._sample.classes, models, settings.include) for models in path]
+        """Fit a classifier of each size up to `max_features`, as `smaller` lists them."""
+        losses = [trainer.loss for trainer in self._trainers]
+        if shared := checked(settings, losses[0]).shared_path:
+            paths = shared(losses, settings)
+        else:
+            paths = [trainer.path(settings) for trainer in self._trainers]
+        limits = smaller(settings)
+        by_size = zip(limits, *(path[-len(limits) :] for path in paths), strict=True)
+        return [Classifier(self.sample.classes, models, limit) for limit, *models in by_size]
+
+    def fit_each(self, tried: list[Settings]) -> list[Classifier]:
+        """Fit each candidate. Those that differ in size alone come as the path to the last."""
+        is_by_size = not any(settings.lam for settings in tried)
+        return self.path(tried[-1])[-len(tried) :] if is_by_size else list(map(self.fit, tried))
 
     def warn_of_swamping(self, stacklevel: int = 3) -> None:
         """Warn of a column in which a few huge values hide the rest."""
-        if (swamped := swamped_columns(self._trainers[0].problem)).size:
+        if (swamped := swamped_columns(self._trainers[0].loss)).size:
             warnings.warn(SwampedColumnWarning(int(swamped[0])), stacklevel=stacklevel)
 
-    def warn_of_doubts(self, classifier: Classifier, settings: Settings) -> None:
+    def warn_of_doubts(self, classifier: Classifier) -> None:
         """Warn of a swamped column, of a fit that ended badly, and of an empty model."""
         self.warn_of_swamping(stacklevel=4)
-        for warning in shortfalls(classifier, settings):
+        for warning in classifier.shortfalls():
             warnings.warn(warning, stacklevel=3)
         if not classifier.support.size:
-            remedy = self._remedy(classifier, settings)
-            warnings.warn(f"No feature was selected; {remedy}", stacklevel=3)
+            warnings.warn(f"No feature was selected; {self._remedy(classifier)}", stacklevel=3)
 
-    def _remedy(self, empty: Classifier, settings: Settings) -> str:
+    def _remedy(self, empty: Classifier) -> str:
         """Advise on an empty model, with a λ that has been seen to select something."""
         if empty.status == Status.TIME_LIMIT:
             return "raise time_limit."
         for lam in SMALLER_LAMS:
-            if lam < settings.lam and self.fit(replace(settings, lam=lam)).support.size:
+            if lam < empty.settings.lam and self.fit(replace(empty.settings, lam=lam)).support.size:
                 return f"lam={lam:g} selects some."
         return "no column lowers the loss, so no λ would help."
 
 
-def sizes(settings: Settings) -> range:
-    """List a path's sizes: from 1, or the number of included features, to `max_features`."""
-    return range(max(len(settings.include), 1), (settings.max_features or 1) + 1)
-
-
-def shortfalls(classifier: Classifier, settings: Settings) -> list[Warning]:
-    """List a warning for each way in which a class's model fell short, other than in time."""
-    usual = {Status.ITERATION_CAP: CAPPED.format(settings.max_iter)}
-    messages = UNPROVEN if method_named(settings.method).proves else usual
-    statuses = {model.status for model in classifier.models}
-    if not (found := [text for status, text in messages.items() if status in statuses]):
-        return []
-    from sklearn.exceptions import ConvergenceWarning
-
-    return list(map(ConvergenceWarning, found))
+def smaller(settings: Settings) -> list[Settings]:
+    """List the settings at each size from 1, or that of the included features, to their own."""
+    sizes = range(max(len(settings.include), 1), (settings.max_features or 1) + 1)
+    return [replace(settings, max_features=size) for size in sizes]

@@ -9,7 +9,8 @@ import numpy as np
 
 from dcsparse.arrays import Indices, Matrix, Vector
 from dcsparse.errors import InputError
-from dcsparse.losses.training_set import HingeProblem, hinge_problem
+from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.loss import Loss
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +58,13 @@ class Sample:
             self.X[rows], self.y[rows], self.given[rows], self.weights[rows], self.balanced
         )
 
-    def problems(self) -> Iterator[HingeProblem]:
+    def losses(self) -> Iterator[Loss]:
         """Pose the second class against the first, or with more classes each against the rest."""
         classes = self.classes
         for label in classes[1:] if classes.size == 2 else classes:
             chosen = self.y == label
             share = 0.5 if self.balanced else self.weights[chosen].sum() / self.weights.sum()
-            yield hinge_problem(self.X, np.where(chosen, 1.0, -1.0), self.weights, share)
+            yield hinge_loss(self.X, np.where(chosen, 1.0, -1.0), self.weights, share)
 
     def stakes(self) -> Vector:
         """Give each row's share in an accuracy that weighs the classes as the loss does."""

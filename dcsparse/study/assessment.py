@@ -7,10 +7,14 @@ from itertools import starmap
 import numpy as np
 
 from dcsparse.arrays import Indices, Matrix
+from dcsparse.selection.choosing import Curve
 from dcsparse.selection.folds import NEVER, splits_of
+from dcsparse.selection.learner import smaller
 from dcsparse.study.holdout import FOLDS, Relatives
 from dcsparse.study.metrics import HeldOut
-from dcsparse.study.procedure import Curve, Learnt, Procedure, learn, learn_smaller
+from dcsparse.study.procedure import Procedure, learn, learn_smaller, learner_of, rule_of
+
+Scored = tuple[Indices, list[Matrix]]  # a fold's features, and its held-out scores at each size
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,37 +46,39 @@ def assess(
     if np.unique(y[folds != NEVER]).size < 2:
         return None
     splits, selections, scores = splits_of(folds), np.zeros(X.shape[1], np.intp), []
-    tasks = ((X[train], y[train], relatives.part(train), procedure) for train, _ in splits)
-    fits = _on_workers(tasks) if in_parallel else starmap(_learn_sizes, tasks)
-    for models, (_, held) in zip(fits, splits, strict=True):
-        X_held = X[held]
-        scores.append([model.scores(X_held) for model in models])
-        selections[models[-1].support] += 1
+    tasks = (
+        (X[train], y[train], X[held], relatives.part(train), procedure) for train, held in splits
+    )
+    for support, by_size in _on_workers(tasks) if in_parallel else starmap(_scored, tasks):
+        scores.append(by_size)
+        selections[support] += 1
         advance()
-    rows, classes = np.concatenate([held for _, held in splits]), models[-1].rule.classes
+    rows, classes = np.concatenate([held for _, held in splits]), procedure.ordered(y)
     truth = np.array([classes.index(name) for name in y[rows].tolist()])
-    by_size = [
+    held_out = [
         HeldOut(classes, truth, np.concatenate(parts), relatives.families[rows])
         for parts in zip(*scores, strict=True)
     ]
-    return Assessment(len(splits), by_size[-1], selections, _curve(by_size, procedure))
+    curve = None
+    if procedure.max_features is not None:
+        accuracies = np.array([one.balanced_accuracy for one in held_out])
+        tried = smaller(procedure.settings)[: len(held_out)]
+        curve = Curve(tried, accuracies, len(tried) - 1, selections / len(splits))
+    return Assessment(len(splits), held_out[-1], selections, curve)
 
 
-def _learn_sizes(
-    X: Matrix, y: np.ndarray, relatives: Relatives, procedure: Procedure
-) -> list[Learnt]:
-    return [*learn_smaller(X, y, procedure), learn(X, y, relatives, procedure)]
+def _scored(
+    X: Matrix, y: np.ndarray, X_held: Matrix, relatives: Relatives, procedure: Procedure
+) -> Scored:
+    learner = learner_of(X, y)
+    fits = [*learn_smaller(learner, procedure), learn(learner, relatives, procedure)[0]]
+    rules = [rule_of(one, X, procedure) for one in fits]
+    scores = [rule.scores(X_held[:, one.support]) for rule, one in zip(rules, fits, strict=True)]
+    return fits[-1].support, scores
 
 
-def _on_workers(tasks: Iterable[tuple]) -> Iterable[list[Learnt]]:
+def _on_workers(tasks: Iterable[tuple]) -> Iterable[Scored]:
     from joblib import Parallel, cpu_count, delayed
 
     parallel = Parallel(min(FOLDS, cpu_count()), return_as="generator")
-    return parallel(starmap(delayed(_learn_sizes), tasks))
-
-
-def _curve(by_size: list[HeldOut], procedure: Procedure) -> Curve | None:
-    if procedure.max_features is None:
-        return None
-    sizes = tuple(range(procedure.least_features, procedure.least_features + len(by_size)))
-    return Curve(sizes, tuple(one.balanced_accuracy for one in by_size), sizes[-1])
+    return parallel(starmap(delayed(_scored), tasks))

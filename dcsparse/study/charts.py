@@ -1,81 +1,53 @@
-"""The geometry of the report's line charts. The template draws them as SVG."""
+"""The two figures of a fit's page."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from math import ceil, floor
+from typing import Any
 
-import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
+from dcsparse.charts import COLOURS, add_legend, series
+from dcsparse.selection.choosing import Curve
 from dcsparse.study.metrics import HeldOut
-from dcsparse.study.procedure import Curve
 
-LEFT, RIGHT, TOP, BOTTOM = 60, 420, 12, 292  # the plotting area, in pixels
+SIZE = 4.2, 3.2  # inches
 MOST_TICKS = 11
-MOST_POINTS = 1000  # of a line; more would not show
+GUESSING: dict[str, Any] = {"color": "0.45", "ls": "--", "lw": 1}
 
 
-@dataclass(frozen=True)
-class Chart:
-    """A chart in pixels.
-
-    Attributes
-    ----------
-    x_ticks, y_ticks : Each tick's position and text.
-    lines : The points of each named line.
-    chance : The two ends of the line that guessing would give.
-    chosen : The point to mark, on a chart whose points are drawn.
-    """
-
-    x_label: str
-    y_label: str
-    x_ticks: list[tuple[float, str]]
-    y_ticks: list[tuple[float, str]]
-    lines: dict[str, list[tuple[float, float]]]
-    chance: list[tuple[float, float]]
-    chosen: tuple[float, float] | None = None
-
-
-def size_chart(curve: Curve, chance: float) -> Chart:
+def size_chart(curve: Curve, chance: float) -> Figure:
     """Draw the score against the number of features, or against λ."""
-    low, count = floor(10 * min(chance, *curve.scores)) / 10, len(curve.scores)
-    points = _pixels((np.arange(count) + 0.5) / count, (np.array(curve.scores) - low) / (1 - low))
-    ticks = [(x, f"{setting:g}") for (x, _), setting in zip(points, curve.settings, strict=True)]
-    return Chart(
-        "number of features" if curve.is_by_size else "λ, the price of a feature",
-        "balanced accuracy",
-        ticks[:: ceil(count / MOST_TICKS)],
-        _percent_ticks(np.arange(round(10 * low), 11) / 10, BOTTOM, TOP),
-        {"": points},
-        _pixels([0, 1], [(chance - low) / (1 - low)] * 2),
-        points[curve.settings.index(curve.chosen)],
+    figure, axes = _panel()
+    places, step = range(len(curve.scores)), ceil(len(curve.scores) / MOST_TICKS)
+    axes.plot(places, curve.scores, ms=4, **series(0))
+    axes.plot(curve.best, curve.scores[curve.best], "o", ms=11, mfc="none", mec=COLOURS[1], mew=1.6)
+    axes.axhline(chance, **GUESSING)
+    axes.set_xticks(places[::step], [f"{value:g}" for value in curve.axis[::step]])
+    axes.set(
+        xlabel="Number of features" if curve.is_by_size else "λ, the price of a feature",
+        ylabel="Balanced accuracy",
+        ylim=(floor(10 * min(chance, *curve.scores)) / 10 - 0.01, 1.01),
     )
+    return figure
 
 
-def roc_chart(held: HeldOut) -> Chart:
+def roc_chart(held: HeldOut) -> Figure:
     """Draw the true positive rate against the false one."""
-    shares = np.linspace(0, 1, 6)
-    return Chart(
-        "false positive rate (1 − specificity)",
-        "true positive rate (sensitivity)",
-        _percent_ticks(shares, LEFT, RIGHT),
-        _percent_ticks(shares, BOTTOM, TOP),
-        {name: _thinned(_pixels(*rates)) for name, rates in held.roc_curves.items()},
-        _pixels([0, 1], [0, 1]),
+    figure, axes = _panel()
+    styles = {name: series(place) for place, name in enumerate(held.roc_curves)}
+    for name, rates in held.roc_curves.items():
+        axes.plot(*rates, markevery=0.25, ms=4, **styles[name])
+    axes.plot([0, 1], [0, 1], **GUESSING)
+    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.set(
+        xlabel="False positive rate (1 − specificity)", ylabel="True positive rate (sensitivity)"
     )
+    add_legend(figure, styles)
+    return figure
 
 
-def _pixels(
-    across: Sequence[float] | np.ndarray, up: Sequence[float] | np.ndarray
-) -> list[tuple[float, float]]:
-    """Place points that are given as shares of the plotting area."""
-    x, y = LEFT + np.array(across) * (RIGHT - LEFT), BOTTOM + np.array(up) * (TOP - BOTTOM)
-    return list(zip(x.round(1).tolist(), y.round(1).tolist(), strict=True))
-
-
-def _percent_ticks(shares: np.ndarray, start: float, end: float) -> list[tuple[float, str]]:
-    places = np.linspace(start, end, shares.size).round(1).tolist()
-    return [(place, f"{share:.0%}") for place, share in zip(places, shares, strict=True)]
-
-
-def _thinned(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    return [*points[: -1 : ceil(len(points) / MOST_POINTS)], points[-1]]
+def _panel() -> tuple[Figure, Axes]:
+    axes = (figure := Figure(figsize=SIZE, layout="constrained")).subplots()
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    return figure, axes

@@ -1,5 +1,6 @@
 """Fit a model to a user's table, and measure it."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -12,12 +13,13 @@ from dcsparse.arrays import Indices, Vector, dense
 from dcsparse.datasets.missing import filled
 from dcsparse.losses.conditioning import SwampedColumnWarning
 from dcsparse.readers import Labelled, class_order, quote
+from dcsparse.selection.choosing import Curve
 from dcsparse.selection.folds import rare_classes
 from dcsparse.study.assessment import Assessment, assess
 from dcsparse.study.calibration import calibrate
 from dcsparse.study.holdout import FOLDS, Relatives
-from dcsparse.study.model import Model
-from dcsparse.study.procedure import Curve, Learnt, Procedure, learn
+from dcsparse.study.model import SavedModel
+from dcsparse.study.procedure import Procedure, learn, learner_of, rule_of
 
 STEPS = FOLDS + 1
 MOST_COPIED = 10_000_000  # values; each worker needs several copies of them
@@ -37,7 +39,7 @@ class Fit:
 
     data: Labelled
     procedure: Procedure
-    model: Model
+    model: SavedModel
     support: Indices
     spreads: Vector
     status: str
@@ -56,35 +58,37 @@ def fit_table(
 ) -> Fit:
     """Fit all rows, then each fold. `advance` is called up to `STEPS` times."""
     relatives = Relatives.of(data.X, data.groups)
-    with threadpool_limits(1):  # on matrices this small, more threads only spin
-        began = process_time()
-        learnt = learn(data.X, data.y, relatives, procedure, with_doubts=True)
+    # On matrices this small, more threads only spin.
+    with threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        began, learner = process_time(), learner_of(data.X, data.y)
+        classifier, curve = learn(learner, relatives, procedure)
+        learner.warn_of_doubts(classifier)
+        del learner  # the folds need its memory
+        doubts = [_worded(one.message, data) for one in caught]
         is_worth_workers = process_time() - began > WORTH_WORKERS and data.X.size < MOST_COPIED
         advance()
         assessment = assess(data.X, data.y, relatives, procedure, advance, is_worth_workers)
-    schema = replace(data.schema, features=tuple(data.schema.features[j] for j in learnt.support))
-    calibration = curve = None
-    if assessment:
-        calibration = calibrate(assessment.held_out.scores, assessment.held_out.truth)
-        curve = learnt.curve or assessment.curve
+    support, rule = classifier.support, rule_of(classifier, data.X, procedure)
+    schema = replace(data.schema, features=tuple(data.schema.features[j] for j in support))
+    held = assessment.held_out if assessment else None
     return Fit(
         data,
         procedure,
-        Model(schema, learnt.rule, calibration),
-        learnt.support,
-        filled(dense(data.X[:, learnt.support]), learnt.rule.fill).std(axis=0),
-        learnt.status,
-        curve,
+        SavedModel(schema, rule, calibrate(held.scores, held.truth) if held else None),
+        support,
+        filled(dense(data.X[:, support]), rule.fill).std(axis=0),
+        classifier.status,
+        (curve or assessment.curve) if assessment else None,
         assessment,
-        tuple(dict.fromkeys(_warnings(data, learnt))),
+        tuple(dict.fromkeys([*doubts, *_doubts_of_data(data, support)])),
     )
 
 
-def _warnings(data: Labelled, learnt: Learnt) -> list[str]:
-    columns = (data.schema.features[j].column for j in learnt.support)
+def _doubts_of_data(data: Labelled, support: Indices) -> list[str]:
+    columns = (data.schema.features[j].column for j in support)
     subjects = data.subjects if data.groups is None else ()
     return [
-        *(_worded(warning, data) for warning in learnt.warnings),
         *(data.doubts[column] for column in columns if column in data.doubts),
         *rare_classes(np.asarray(data.y), data.groups, FOLDS),
         *(

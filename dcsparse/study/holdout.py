@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from dcsparse.arrays import Indices, Matrix
-from dcsparse.selection.folds import NEVER, Split, group_folds, row_folds, splits_of
+from dcsparse.selection.folds import NEVER, Fold, group_folds, row_folds, splits_of
 
 FOLDS = 5
 SEED = 0
@@ -49,7 +49,7 @@ class Relatives:
                 dealt += families.max() + 1
         return folds
 
-    def inner_splits(self, y: np.ndarray) -> list[Split]:
+    def inner_splits(self, y: np.ndarray) -> list[Fold]:
         """Give the splits on which a size is chosen. With no relatives, they are SparseSVCCV's.
 
         A size must be chosen even where no family can be held out. The rows are then split singly,

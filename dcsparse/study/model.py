@@ -35,7 +35,7 @@ class Rule:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class SavedModel:
     """A rule, with how to read its columns from a file and how to give probabilities.
 
     The schema holds the selected features alone, in the order of the rule's weights.

@@ -11,7 +11,7 @@ from dcsparse.errors import InputError
 from dcsparse.readers import Feature, Schema, about, limits, read_bytes
 from dcsparse.storage import write_atomically
 from dcsparse.study.calibration import Calibration
-from dcsparse.study.model import Model, Rule
+from dcsparse.study.model import Rule, SavedModel
 
 FORMAT = "dcsparse-model"
 VERSIONS = (1, 2)  # alike but for the keys of `reading`, some of which version 1 may ignore
@@ -83,7 +83,7 @@ class _Document(_Part):
         return self
 
 
-def save(model: Model, path: Path) -> None:
+def save(model: SavedModel, path: Path) -> None:
     schema, rule, calibration = model.schema, model.rule, None
     if fitted := model.calibration:
         calibration = _Calibration(slopes=fitted.slopes.tolist(), offsets=fitted.offsets.tolist())
@@ -119,7 +119,7 @@ def save(model: Model, path: Path) -> None:
     write_atomically(path, json.dumps(document.model_dump(), indent=2, ensure_ascii=False) + "\n")
 
 
-def load(path: Path) -> Model:
+def load(path: Path) -> SavedModel:
     with about(path):
         document = _parse(read_bytes(path))
     reading, terms = document.reading, document.terms
@@ -143,8 +143,8 @@ def load(path: Path) -> Model:
     fill = np.array([term.fill for term in terms])
     rule = Rule(tuple(document.classes), weights.T, np.array(document.intercepts), fill)
     if (fitted := document.calibration) is None:
-        return Model(schema, rule)
-    return Model(schema, rule, Calibration(np.array(fitted.slopes), np.array(fitted.offsets)))
+        return SavedModel(schema, rule)
+    return SavedModel(schema, rule, Calibration(np.array(fitted.slopes), np.array(fitted.offsets)))
 
 
 def _parse(content: bytes) -> _Document:

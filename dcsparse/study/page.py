@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from jinja2 import Environment, StrictUndefined
 
+from dcsparse.charts import COLOURS, drawing, inline_svg
 from dcsparse.storage import write_atomically
 from dcsparse.study import charts, summary
 from dcsparse.study.fitting import Fit
@@ -26,20 +27,23 @@ def write_page(fit: Fit, source: str, notes: Sequence[str], version: str, path: 
     )
     held = fit.assessment.held_out if fit.assessment else None
     standard = fit.model.rule.weights * fit.spreads
+    with drawing():
+        size_chart = held and fit.curve and inline_svg(charts.size_chart(fit.curve, held.chance))
+        roc_chart = held and inline_svg(charts.roc_chart(held))
     page = environment.from_string(TEMPLATE.read_text("utf-8")).render(
         fit=fit,
         source=source,
         notes=notes,
         version=version,
         summary=summary,
-        area=charts,
+        colours=COLOURS,
         held=held,
         standard=standard,
         by_weight=np.argsort(-np.abs(standard).max(axis=0), kind="stable"),
         largest=np.abs(standard).max(initial=0) or 1,
         frequent=_frequent(fit),
-        size_chart=held and fit.curve and charts.size_chart(fit.curve, held.chance),
-        roc_chart=held and charts.roc_chart(held),
+        size_chart=size_chart,
+        roc_chart=roc_chart,
     )
     write_atomically(path, page.encode(errors="replace"))  # a file's name may not be Unicode
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from dcsparse.arrays import Matrix
 from dcsparse.readers import FileOptions, read_unlabelled
 from dcsparse.study.gaps import missing_value_notes
-from dcsparse.study.model import Model
+from dcsparse.study.model import SavedModel
 from dcsparse.text import csv_of, printable
 
 UNCALIBRATED = (
@@ -27,7 +27,9 @@ class Predictions:
         return csv_of(map(printable, row) for row in rows)
 
 
-def predict_file(model: Model, path: Path, options: FileOptions, with_scores: bool) -> Predictions:
+def predict_file(
+    model: SavedModel, path: Path, options: FileOptions, with_scores: bool
+) -> Predictions:
     """Predict each row's class, and if asked give its scores and probabilities."""
     data = read_unlabelled(path, model.schema, options)
     notes = [*data.notes, *missing_value_notes(data.X, model.schema.features)]

@@ -2,10 +2,11 @@
 
 from dcsparse.dca.loop import Status
 from dcsparse.readers import listing, quote
+from dcsparse.selection.choosing import Curve
 from dcsparse.study.assessment import Assessment
 from dcsparse.study.fitting import Fit
 from dcsparse.study.metrics import HeldOut
-from dcsparse.study.procedure import TIME_LIMIT, Curve
+from dcsparse.study.procedure import TIME_LIMIT
 from dcsparse.text import counted, printable
 
 MOST_LISTED = 12  # classes
@@ -89,8 +90,8 @@ def curve_table(curve: Curve) -> list[list[str]]:
     return [
         ["features" if curve.is_by_size else "lam", "held-out balanced accuracy", ""],
         *(
-            [f"{setting:g}", f"{score:.1%}", "this model" if setting == curve.chosen else ""]
-            for setting, score in zip(curve.settings, curve.scores, strict=True)
+            [f"{setting:g}", f"{score:.1%}", "this model" if place == curve.best else ""]
+            for place, (setting, score) in enumerate(zip(curve.axis, curve.scores, strict=True))
         ),
     ]
 
@@ -102,7 +103,7 @@ def curve_caveat(fit: Fit) -> list[str]:
         lines.append("These sizes are for each class, so a model can have more features in all.")
     if procedure.chooses_size:
         lines.append("The size was chosen by these scores, so the best of them is optimistic.")
-        if curve and curve.chosen == procedure.most_features < fit.data.X.shape[1]:
+        if curve and curve.chosen.max_features == procedure.most_features < fit.data.X.shape[1]:
             more = f"--method {procedure.method.name} --max-features {2 * procedure.most_features}"
             lines.append(f"The largest size scored best, so more may help: try {more}.")
     return lines

@@ -16,7 +16,7 @@ from sklearn.pipeline import make_pipeline
 
 from dcsparse import SparseSVC, SparseSVCCV
 from tests.cases import plain_set
-from tests.oracles import hinge_loss
+from tests.oracles import plain_loss
 
 X, y = plain_set(0, rows=80, noise=0.3)
 MODELS = [
@@ -37,7 +37,7 @@ def test_coefficients_are_in_the_units_of_the_columns(model):
     raw = X * 30 + 7
     fitted = clone(model).fit(raw, y)
     lam = getattr(fitted, "lam_", None) if isinstance(fitted, SparseSVCCV) else fitted.lam
-    loss = hinge_loss(raw, y, fitted.coef_[0], -fitted.intercept_[0])
+    loss = plain_loss(raw, y, fitted.coef_[0], -fitted.intercept_[0])
     assert selected(fitted) == [0, 1]
     assert fitted.objective_ == pytest.approx((1 - lam) * loss + 2 * lam)
 
@@ -174,7 +174,7 @@ def test_bad_parameters(options, message):
     [
         ("import dcsparse.cli", "numpy rich"),
         ("import dcsparse.report.stored, dcsparse.report.table", "numpy"),
-        ("import dcsparse.study.summary, dcsparse.methods.supports.sizes", "sklearn numba joblib"),
+        ("import dcsparse.study.summary, dcsparse.losses.hinge.smoothed", "sklearn numba joblib"),
         (
             "from dcsparse import SparseSVC; SparseSVC().fit([[0], [1]], [0, 1])",
             "cvxpy pulp matplotlib",

@@ -9,7 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 from dcsparse import SparseSVC, SparseSVCCV
 from dcsparse.dca.loop import Status
 from dcsparse.losses.conditioning import SwampedColumnWarning
-from dcsparse.methods.supports import methods
+from dcsparse.methods.exact import Proof
 
 WITHHELD = "cannot prove this model optimal"
 EXACT = SparseSVC(method="exact", max_features=2)
@@ -45,9 +45,9 @@ def test_a_swamped_column_does_not_hide_the_warning(fit):
     ("status", "words"), [(Status.CONVERGED, WITHHELD), (Status.ITERATION_CAP, "many branches")]
 )
 def test_nor_does_another_class_that_ran_out_of_time(monkeypatch, status, words):
-    prove, statuses = methods.prove, iter([Status.TIME_LIMIT, status, Status.OPTIMAL])
+    prove, statuses = Proof.model, iter([Status.TIME_LIMIT, status, Status.OPTIMAL])
     monkeypatch.setattr(
-        methods, "prove", lambda *given, **more: replace(prove(*given), status=next(statuses))
+        Proof, "model", lambda *given: replace(prove(*given), status=next(statuses))
     )
     with pytest.warns(ConvergenceWarning, match=words):
         assert EXACT.fit(np.repeat(np.eye(3), 2, axis=0), list("aabbcc")).status_ == "time_limit"

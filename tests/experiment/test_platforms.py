@@ -36,8 +36,8 @@ def test_waiting_is_no_cpu_time():
 
 
 def test_the_milps_program_and_its_own_seconds_are_recorded(run, tmp_path, monkeypatch):
-    def fit(training, settings):
-        outcome = METHODS["search"].fit(training, settings)
+    def fit(*given):
+        outcome = METHODS["search"].fit(*given)
         return replace(outcome, solver="cbc", external_seconds=100.0)
 
     monkeypatch.setitem(METHODS, "milp", replace(METHODS["milp"], fit=fit))

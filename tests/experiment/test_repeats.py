@@ -7,7 +7,7 @@ from scipy import sparse
 from dcsparse import load_dataset
 from dcsparse.datasets.dataset import Dataset, resplit
 from dcsparse.errors import InputError, SolverError
-from dcsparse.experiment.columns.builtin import BuiltInMethod
+from dcsparse.experiment.columns.builtin import MethodFitter
 from dcsparse.experiment.results import read_results
 from dcsparse.methods.trainer import Trainer
 from tests.cases import plain_set
@@ -58,13 +58,13 @@ def test_load_dataset_gives_the_rows_that_the_runner_uses(run, tmp_path, monkeyp
     lines = (tmp_path / "one.csv").read_text().splitlines()
     lines[5] = "?," + lines[5].split(",", 1)[1]
     (tmp_path / "one.csv").write_text("\n".join(lines))
-    seen, finish = {}, BuiltInMethod.finish
+    seen, finish = {}, MethodFitter.finish
 
     def watched(self, point, split, watch):
         seen[split.data.name, split.repeat] = split.data
         return finish(self, point, split, watch)
 
-    monkeypatch.setattr(BuiltInMethod, "finish", watched)
+    monkeypatch.setattr(MethodFitter, "finish", watched)
     options = "--set", "repeats=2", "--set", "seed=4", "--set", "theta=1", "--column", "DCA1"
     run(*options, "--dataset", "one", "--dataset", "wdbc")
     for repeat in (0, 1):
@@ -83,10 +83,10 @@ def test_a_grid_point_that_fails_in_a_fold_ranks_last(run, tmp_path, monkeypatch
     [best] = [row for row in read_results(tmp_path / "sound").cv if row.chosen]
     fit, chances = Trainer.fit, iter([True])
 
-    def failing_once(self, settings, start=None):
-        if settings.penalty.theta == best.theta and start is not None and next(chances, False):
+    def failing_once(self, settings):
+        if settings.penalty.theta == best.theta and settings.start_seed and next(chances, False):
             raise SolverError("On purpose.")
-        return fit(self, settings, start)
+        return fit(self, settings)
 
     monkeypatch.setattr(Trainer, "fit", failing_once)
     assert run("--dataset", "one")[0] == 0

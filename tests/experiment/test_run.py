@@ -7,11 +7,11 @@ import time
 
 import pytest
 
-from dcsparse.experiment import plan
 from dcsparse.experiment.columns.fitter import FoldScore, GridPoint
 from dcsparse.experiment.perform import task as worker
 from dcsparse.experiment.perform.choice import summarise
 from dcsparse.experiment.store.folder import exclusive
+from dcsparse.methods import trainer
 from tests.support import PROGRAM, command, rows_of, write_config, write_data
 
 
@@ -24,7 +24,7 @@ def test_a_run_writes_its_files_and_explains_itself(run, tmp_path):
     assert all(float(row["lower_bound"]) <= float(row["objective"]) for row in rows)
     text = (tmp_path / "out" / "manifest.json").read_text("utf-8")
     manifest = json.loads(text)
-    assert (manifest["format"], manifest["config"]["folds"]) == (2, 3)
+    assert (manifest["format"], manifest["config"]["folds"]) == (3, 3)
     assert manifest["datasets"]["one"]["sha256"] != manifest["datasets"]["two"]["sha256"]
     assert str(tmp_path) not in text
     assert {"table.csv", "table.tex", "cv.csv"} < {
@@ -49,7 +49,7 @@ def test_saved_work_is_reused_only_while_it_holds(run, performed, tmp_path, monk
     assert work("--set", "lam=0.05") == 10
     write_data(tmp_path / "two.csv", seed=9)
     assert work() == 5
-    monkeypatch.setattr(plan, "ALGORITHMS_VERSION", -1)
+    monkeypatch.setattr(trainer, "SOLVERS_VERSION", -1)
     assert work() == 10
 
 

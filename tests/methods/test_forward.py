@@ -4,15 +4,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 from scipy.optimize import minimize
-from scipy.special import expit
 from sklearn.datasets import load_iris, load_wine
 from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import scale
 
 from dcsparse import SparseSVC
-from dcsparse.losses.hinge.sharpening import BLUR, sharpened
-from dcsparse.losses.training_set import hinge_problem
-from dcsparse.methods.supports import growth
 from tests.cases import plain_set
 
 X, y = plain_set(0, rows=80, noise=0.3)
@@ -34,13 +30,9 @@ def least_objective(rows, labels, features):
     def objective(point):
         u = 1 - labels * (point[0] + A @ point[1:])
         loss = np.select([u < 0, u < 2], [0, u**2 / 4], u - 1)
-        return costs @ loss + growth.RIDGE * point[1:] @ point[1:] / 2
+        return costs @ loss + 10 * point[1:] @ point[1:] / 2
 
-    return minimize(objective, np.zeros(len(features) + 1)).fun
-
-
-def first_selections(problem, count):
-    return [one for one, _ in zip(growth.grow([problem]), range(count + 1), strict=False)][1:]
+    return minimize(objective, np.zeros(len(features) + 1))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -49,27 +41,13 @@ def test_each_step_adds_the_column_that_a_plain_search_would(seed):
     rows = random.lognormal(size=(150, 10))
     labels = np.where(rows[:, :4] @ [2, -1.5, 1, -0.7] + random.normal(size=150) > 2, 1.0, -1.0)
     chosen = []
-    for selection in first_selections(hinge_problem(rows, labels), 3):
-        values = {
-            j: least_objective(rows, labels, [*chosen, j]) for j in set(range(10)) - set(chosen)
-        }
-        chosen.append(min(values, key=values.get))
-        fit = selection.fits[0]
-        assert list(selection.features) == chosen
-        assert fit.loss + fit.ridge @ fit.point**2 / 2 == pytest.approx(
-            min(values.values()), rel=1e-3
-        )
-
-
-def test_sharpening_comes_near_the_least_smoothed_count_of_errors():
-    fit = first_selections(hinge_problem(*plain_set(1, rows=400, noise=0.5)), 3)[-1].fits[0]
-
-    def count(point):
-        errors = expit(-(point @ fit.columns) * 400 ** (1 / 3) / BLUR)
-        return 2 * fit.costs @ errors + fit.ridge @ point**2 / 2
-
-    least, reached = minimize(count, fit.point).fun, count(sharpened([fit], fit.ridge, 400)[0])
-    assert 0 <= reached - least < 0.2 * (count(fit.point) - least)
+    for model in forward(max_features=3).path(rows, labels):
+        others = set(range(10)) - set(chosen)
+        best = min(others, key=lambda j: least_objective(rows, labels, [*chosen, j]).fun)
+        chosen.append(best)
+        assert selected(model) == sorted(chosen)
+        weights = least_objective(rows, labels, chosen).x[1:] / rows.std(axis=0)[chosen]
+        np.testing.assert_allclose(model.coef_[0, chosen], weights, rtol=0.03)
 
 
 def test_a_long_path_equals_the_single_fits():
@@ -88,14 +66,13 @@ def test_lam_takes_the_size_of_least_objective(lam):
     assert forward(lam).fit(X, y).objective_ == pytest.approx(min(objectives))
 
 
-@pytest.mark.parametrize("columns", [6, 300])
-def test_a_pair_that_no_single_column_hints_at(columns):
-    rows = np.random.default_rng(3).normal(size=(260, columns))
-    labels = np.sign(rows[:, 4])
-    rows[:, 4] = 0.05 * (rows[:, 4] + labels) + rows[:, 1]
-    for model in forward(max_features=3).path(rows[:60], labels[:60])[1:]:
-        assert {1, 4} <= set(selected(model))
-        assert model.score(rows[60:], labels[60:]) > 0.95
+@pytest.mark.parametrize("seed", range(3))
+def test_two_correlated_columns_whose_sum_holds_the_class(seed):
+    random = np.random.default_rng(seed)
+    rows, labels = random.normal(size=(60, 6)), np.resize([1.0, -1.0], 60)
+    rows[:, [1, 4]] = labels[:, None] + np.outer(rows[:, 1], [1.5, -1.5]) + 0.2 * rows[:, [4]]
+    model = forward(max_features=2).fit(rows, labels)
+    assert (selected(model), model.score(rows, labels)) == ([1, 4], 1)
 
 
 def test_a_column_that_only_helps_another_is_found_among_thousands():
@@ -109,7 +86,7 @@ def test_sparse_rows_stay_sparse_and_give_the_dense_model(monkeypatch):
     rows = sparse.random_array((300, 600), density=0.03, random_state=0, format="csr")
     labels = rows[:, :6].sum(axis=1) > 0
     model = forward(max_features=6).fit(rows, labels)
-    monkeypatch.setattr("dcsparse.losses.training_set.SPARSE_BELOW", 0.0)
+    monkeypatch.setattr("dcsparse.losses.standardise.SPARSE_BELOW", 0.0)
     np.testing.assert_allclose(
         forward(max_features=6).fit(rows, labels).coef_, model.coef_, atol=1e-6
     )

@@ -10,11 +10,9 @@ from types import SimpleNamespace
 import pytest
 
 from dcsparse.losses.hinge import cbc, child, milp
+from dcsparse.losses.hinge.loss import hinge_loss
 from dcsparse.losses.hinge.milp import solve_in_box
-from dcsparse.losses.training_set import hinge_problem
-from dcsparse.methods.settings import Settings
-from dcsparse.methods.trainer import Trainer
-from tests.cases import plain_set
+from tests.cases import fit, plain_set
 from tests.oracles import enumerated
 
 BUSY = "import time\nwhile time.process_time() < {}: pass"
@@ -50,9 +48,9 @@ def test_the_milp_equals_enumeration_within_the_same_box(seed, box, fallback, re
     if fallback:
         request.getfixturevalue("no_bundled_cbc")
     X, y = plain_set(seed, features=5)
-    outcome = solve_in_box(hinge_problem(X, y), 0.03, box, inf)
+    _, outcome = solve_in_box(hinge_loss(X, y), 0.03, box, inf)
     assert outcome.status == "optimal_in_box"
-    assert outcome.box_bound == pytest.approx(enumerated(X, y, 0.03, box=box), abs=1e-6)
+    assert outcome.bound == pytest.approx(enumerated(X, y, 0.03, box=box), abs=1e-6)
     assert outcome.solver == ("highs" if fallback else cbc.choose_solver()[0])
     assert (outcome.external_seconds == 0) or outcome.solver != "highs"
 
@@ -67,13 +65,13 @@ def test_a_cbc_on_the_path_comes_before_highs(
     (tmp_path / "cbc").write_text(f"#!/bin/sh\n{script.format(working_cbc)}\n")
     (tmp_path / "cbc").chmod(0o755)
     X, y = plain_set(3, features=5)
-    model = Trainer(hinge_problem(X, y)).fit(Settings("milp", 0.03))
-    assert model.outcome.solver == solver
+    model = fit(X, y, "milp", 0.03)
+    assert model.solver == solver
     assert model.objective == pytest.approx(enumerated(X, y, 0.03), abs=1e-6)
 
 
 def test_highs_cut_short_is_not_called_optimal(no_bundled_cbc):
-    problem = hinge_problem(*plain_set(0, rows=200, features=60))
+    problem = hinge_loss(*plain_set(0, rows=200, features=60))
     answer = cbc.solve_model(milp._model(problem, 0.002, 100.0, inf), monotonic() + 0.5)
     assert answer.status in ("time_limit", "no_incumbent")
     assert bool(answer.values) == (answer.status == "time_limit")
@@ -87,15 +85,14 @@ def test_the_seconds_of_every_box_are_added_up(working_cbc, monkeypatch):
         return child.Exit(runs[-1].code, 1.5)
 
     monkeypatch.setattr(cbc, "run_child", timed)
-    problem = hinge_problem(*plain_set(3, features=5))
-    outcome = milp.solve_milp(problem, Settings("milp", 0.03, big_m=0.3))
+    outcome = fit(*plain_set(3, features=5), "milp", 0.03, big_m=0.3)
     assert outcome.external_seconds == 1.5 * len(runs) > 1.5
 
 
 def test_the_box_grows_while_a_weight_touches_it():
     X, y = plain_set(3, features=5)
-    model = Trainer(hinge_problem(X, y)).fit(Settings("milp", 0.03, big_m=0.3))
-    assert model.outcome.big_m > 0.3
+    model = fit(X, y, "milp", 0.03, big_m=0.3)
+    assert model.big_m > 0.3
     assert model.objective == pytest.approx(enumerated(X, y, 0.03), abs=1e-6)
     assert model.lower_bound == 0.03  # CBC's bound is no proof outside the box
 
@@ -118,7 +115,7 @@ def test_a_stopped_run_is_never_called_optimal(verdict, status, size, working_cb
         return child.Exit(0, 0.0)
 
     monkeypatch.setattr(cbc, "run_child", stopped)
-    outcome = solve_in_box(hinge_problem(*plain_set(0, features=3)), 0.03, 10.0, inf)
+    outcome = fit(*plain_set(0, features=3), "milp", 0.03)
     assert (outcome.status, outcome.box_bound) == (status, 0.1247)
     assert (outcome.weights != 0).sum() == size
 
@@ -149,7 +146,7 @@ def test_a_late_cbc_is_waited_for_only_if_it_holds_a_model(
     late.chmod(0o755)
     monkeypatch.setattr(cbc, "choose_solver", lambda: ("cbc", str(late)))
     monkeypatch.setattr(cbc, "GRACE", 0.0)
-    model = milp._model(hinge_problem(*plain_set(0, features=3)), 0.03, 10.0, inf)
+    model = milp._model(hinge_loss(*plain_set(0, features=3)), 0.03, 10.0, inf)
     answer = cbc.solve_model(model, monotonic() + 1.0)
     assert (answer.status, answer.bound) == (status, 0.125)
     assert bool(answer.values) == (status == "time_limit")
@@ -187,5 +184,5 @@ def test_on_windows_the_time_is_read_from_the_childs_handle(monkeypatch):
 
 
 def test_no_time_means_no_incumbent():
-    model = Trainer(hinge_problem(*plain_set(0))).fit(Settings("milp", 0.03, time_limit=1e-6))
+    model = fit(*plain_set(0), "milp", 0.03, time_limit=1e-6)
     assert model.status == "no_incumbent"

@@ -6,11 +6,9 @@ import pytest
 
 from dcsparse.datasets.missing import filled, medians
 from dcsparse.datasets.named import read_named
-from dcsparse.losses.training_set import hinge_problem
-from dcsparse.methods.settings import Settings
-from dcsparse.methods.trainer import Trainer
 from dcsparse.penalties import CappedL1
-from tests.oracles import hinge_loss
+from tests.cases import fit
+from tests.oracles import plain_loss
 
 FIRST_LPS = {
     "ionosphere": (0.1, 3.0, 1.55147004),
@@ -45,9 +43,9 @@ def rows_of(name, data_dir):
 )
 def test_the_first_lp_of_dca1(name, engine, data_dir):
     (X, y), (lam, theta, expected) = rows_of(name, data_dir), FIRST_LPS[name]
-    settings = Settings("dca1", lam, CappedL1(theta), max_iter=1, threshold=1e-30)
-    model = Trainer(hinge_problem(X, y), False, engine).fit(settings)
-    loss = hinge_loss(X, y, model.weights, model.offset)
+    options = {"max_iter": 1, "threshold": 1e-30, "scale": False, "engine": engine}
+    model = fit(X, y, "dca1", lam, CappedL1(theta), **options)
+    loss = plain_loss(X, y, model.weights, model.offset)
     value = (1 - lam) * loss + lam * theta * np.abs(model.weights).sum()
     assert value == pytest.approx(expected, rel=1e-6)
 
@@ -57,5 +55,5 @@ def test_the_first_lp_of_dca1(name, engine, data_dir):
     [(method, *case) for method in ("search", "exact") for case in OPTIMA] + [("milp", *OPTIMA[1])],
 )
 def test_the_proven_optima(method, name, lam, optimum, data_dir):
-    model = Trainer(hinge_problem(*rows_of(name, data_dir))).fit(Settings(method, lam))
+    model = fit(*rows_of(name, data_dir), method, lam)
     assert model.objective == pytest.approx(optimum, abs=1e-7)

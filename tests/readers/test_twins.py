@@ -10,7 +10,7 @@ from dcsparse.arrays import dense
 from dcsparse.errors import InputError
 from dcsparse.readers import FileOptions, read_unlabelled
 from dcsparse.study import model_file
-from dcsparse.study.model import Model, Rule
+from dcsparse.study.model import Rule, SavedModel
 from tests.readers.samples import frame, read, saved, text, write
 
 ROWS = "".join(f"{k * k % 7},{k % 5}.5,{'xy'[k % 2]}\n" for k in range(12))
@@ -45,7 +45,7 @@ TWINS = {
 def through_a_model_file(folder, schema):
     size = len(schema.features)
     rule = Rule(("x", "y"), np.ones((1, size)), np.zeros(1), np.zeros(size))
-    model_file.save(Model(schema, rule), folder / "model.json")
+    model_file.save(SavedModel(schema, rule), folder / "model.json")
     return model_file.load(folder / "model.json").schema
 
 

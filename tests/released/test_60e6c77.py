@@ -1,6 +1,7 @@
 """What the release 60e6c77 stored still opens, and gives the same answers."""
 
 import pickle
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ from tests.released.test_3ef37bf import assert_same_rows
 from tests.support import command, rows_of, table_of
 
 STORED = Path(__file__).parent / "60e6c77"
+BY_FORWARD = ("Forward", "Ours")  # that method has been revised, so its figures differ
 
 
 @pytest.fixture
@@ -80,7 +82,17 @@ def test_the_config_gives_the_same_fits_and_its_folder_loses_no_row(
         shutil.rmtree(folder / ".work")
     assert command(capsys, "run", STORED / "old.yaml", "--out", folder, "--jobs", 1)[0] == 0
     for name in ("runs", "cv", "traces"):
-        assert_same_rows(rows_of(folder, name), rows_of(STORED / "run", name))
+        ours, theirs = rows_of(folder, name), rows_of(STORED / "run", name)
+        for row in theirs:
+            if row["column"] in BY_FORWARD:
+                for key in row.keys() - {"dataset", "column", "repeat", "method", "lam", "status"}:
+                    del row[key]
+        assert_same_rows(ours, theirs)
+
+
+def test_saved_work_is_reused_unless_its_method_has_changed(folder, capsys):
+    plan = command(capsys, "run", STORED / "old.yaml", "--out", folder, "--dry-run")[1]
+    assert set(re.findall(r"(?m), (\S+): grid of \d+; done$", plan)) == {"DCA1", "MCP", "Search"}
 
 
 def test_the_openml_cache_gives_the_same_rows(tmp_path):

@@ -13,7 +13,7 @@ from dcsparse.study.calibration import calibrate
 from dcsparse.study.fitting import fit_table
 from dcsparse.study.holdout import Relatives
 from dcsparse.study.metrics import HeldOut
-from dcsparse.study.procedure import Procedure, learn
+from dcsparse.study.procedure import Procedure, learner_of
 
 ONE_FEATURE = Procedure.of("forward", None, 1)
 
@@ -27,8 +27,7 @@ def test_noise_scores_as_chance_though_the_model_fits_it():
     fitted, held_out = [], []
     for seed in range(40):
         X, y = noise(20, 100, seed)
-        learnt = learn(X, y, Relatives.of(X), ONE_FEATURE)
-        fitted.append((learnt.rule.predict(X[:, learnt.support]) == y).mean())
+        fitted.append((learner_of(X, y).fit(ONE_FEATURE.settings).predict(X) == y).mean())
         held_out.append(assess(X, y, Relatives.of(X), ONE_FEATURE).held_out)
     assert np.mean([one.accuracy for one in held_out]) < 0.56 < 0.75 < np.mean(fitted)
     assert sum(one.interval[0] < 0.5 < one.interval[1] for one in held_out) >= 35
@@ -39,8 +38,9 @@ def test_each_fold_is_filled_and_fitted_without_its_rows(monkeypatch):
     X[:, 0] += 9 * (y == "b")
     X[3, 0] = np.nan
     seen, relatives = [], Relatives.of(X)
-    monkeypatch.setattr(assessment, "learn", lambda *given: seen.append(given[0]) or learn(*given))
+    monkeypatch.setattr(assessment, "learner_of", lambda X, y: seen.append(X) or learner_of(X, y))
     result = assess(X, y, relatives, ONE_FEATURE)
+    assert len(seen) == 5
     for fold, rows in enumerate(seen):
         np.testing.assert_array_equal(rows, X[relatives.folds(y) != fold])  # its NaN is still there
     assert result.selections.tolist() == [5, 0]
@@ -52,11 +52,11 @@ def test_groups_stay_whole_in_the_inner_and_the_outer_loop(monkeypatch):
     X, y = np.column_stack([groups, noise(36, 2)[0]]), np.where(groups % 2, "a", "b")
     choose, seen = procedure.choose, []
 
-    def spy(sample, tried, splits, solving):
+    def spy(sample, tried, splits):
         subjects = sample.X[:, 0]
         seen.append(np.unique(subjects, return_counts=True)[1])
         assert not any(np.isin(subjects[held], subjects[train]).any() for train, held in splits)
-        return choose(sample, tried, splits, solving)
+        return choose(sample, tried, splits)
 
     monkeypatch.setattr(procedure, "choose", spy)
     assess(X, y, Relatives.of(X, groups), Procedure.of(None, None, None))

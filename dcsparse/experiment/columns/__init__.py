@@ -1,1 +1,1 @@
-"""The two kinds of column, a built-in method and an estimator, behind one interface."""
+"""The two kinds of column, a method and an estimator, behind one interface."""

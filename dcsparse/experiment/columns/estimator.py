@@ -20,7 +20,7 @@ from dcsparse.arrays import Matrix, Vector, dense
 from dcsparse.dca.loop import Status
 from dcsparse.errors import InputError, suggest
 from dcsparse.experiment.columns.fitter import FoldScore, GridPoint, attempted, grid_of, names_of
-from dcsparse.experiment.columns.inspection import hinge_loss, used_features
+from dcsparse.experiment.columns.inspection import init_of, linear_loss, used_features
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, imported
 from dcsparse.experiment.records import FinalFit, Iteration, Params
@@ -88,7 +88,7 @@ class OwnEstimator:
         model, lam, objective = fitted.model, None, None
         support = used_features(model, data.n_features)
         if support is not None and len(self.cell.lam) == 1:
-            loss = hinge_loss(model, _offered(model, train), data.y_train)
+            loss = linear_loss(model, _offered(model, train), data.y_train)
             if loss is not None:
                 lam = self.cell.lam[0]
                 objective = priced(loss, support.size, lam)
@@ -98,6 +98,7 @@ class OwnEstimator:
             repeat=split.repeat,
             method=self.cell.estimator or "",
             lam=lam,
+            init=init_of(getattr(model, "best_estimator_", model)),
             params=self.cell.params | point.params,
             powc_train=self._powc(model, train, data.y_train),
             powc_test=self._powc(model, test, data.y_test),

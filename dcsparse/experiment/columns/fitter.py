@@ -44,7 +44,7 @@ class Fitter(Protocol):
         """Refuse wrong settings with an `InputError`. Any other error is a fault in user's code."""
 
     def defaults(self) -> Params:
-        """Give the default values of a user's penalty's parameters."""
+        """Give the default values of the parameters of a user's penalty or algorithm."""
 
     def effort(self, rows: int, features: int) -> float:
         """Guess the seconds of one fit, until some have been measured."""

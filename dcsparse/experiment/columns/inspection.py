@@ -1,4 +1,4 @@
-"""Find which columns a fitted scikit-learn model uses, and its hinge loss if it is linear."""
+"""Look into a fitted scikit-learn model: its columns, its start, and its loss if it is linear."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import Normalizer
 
 from dcsparse.arrays import Indices, Matrix, Vector, dense
+from dcsparse.estimators.base import SparseLinearClassifier
 
 LINEARITY_TOLERANCE = 1e-6  # relative to the largest score
 BLEND = 0.3  # not a half, where a tree's threshold between two values lies
@@ -29,7 +30,7 @@ def used_features(model: Any, features: int) -> Indices | None:
     return _selection(model, features)
 
 
-def hinge_loss(model: Any, X: Matrix, y: Vector) -> float | None:
+def linear_loss(model: Any, X: Matrix, y: Vector) -> float | None:
     """Compute the class-balanced hinge loss of the model's scores, if those are linear in X."""
     if not hasattr(model, "decision_function"):
         return None
@@ -43,6 +44,13 @@ def hinge_loss(model: Any, X: Matrix, y: Vector) -> float | None:
         return None
     slack = np.maximum(0.0, 1 - y * scores)
     return float(slack[y > 0].mean() + slack[y < 0].mean())
+
+
+def init_of(model: Any) -> str | None:
+    """Say where a model starts, if it is or holds an estimator of ours whose method has a start."""
+    parts = [model, *(model.get_params() if hasattr(model, "get_params") else {}).values()]
+    ours = (one for one in parts if isinstance(one, SparseLinearClassifier))
+    return next((one.init for one in ours if one._method().takes_starts), None)
 
 
 def _through(steps: list[Any], last: Any, features: int) -> Indices | None:

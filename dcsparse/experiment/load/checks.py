@@ -1,20 +1,22 @@
 """Read each column's code, and check its settings, before any data is loaded."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dcsparse.datasets.catalogue import CATALOGUE
 from dcsparse.errors import InputError, require_choice
-from dcsparse.experiment.columns.builtin import BuiltInMethod
+from dcsparse.experiment.columns.builtin import MethodFitter, method_of
 from dcsparse.experiment.columns.fitter import Fitter
 from dcsparse.experiment.config import Column, Config
 from dcsparse.experiment.failure import FAULTS, Failure, failure_of
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, read_code
 from dcsparse.experiment.settings import cell_settings
-from dcsparse.methods.settings import ENGINES
+from dcsparse.losses.loss import ENGINES
+from dcsparse.methods import METHODS
+from dcsparse.methods.method import Method
 
 MOST_POINTS = 100_000
 ANY_DATASET = ""  # no dataset has this name, so it stands for those without values of their own
@@ -22,10 +24,11 @@ ANY_DATASET = ""  # no dataset has this name, so it stands for those without val
 
 @dataclass(frozen=True)
 class LoadedColumn:
-    """A column with its user's code, and that code's faults by the dataset that they concern."""
+    """A column with its method, its user's code by key, and that code's faults by dataset."""
 
     column: Column
-    code: Code | None
+    method: Method | None
+    codes: dict[str, Code]
     faults: dict[str, Failure]
 
     def fault_on(self, dataset: str) -> Failure | None:
@@ -52,13 +55,13 @@ def load_columns(
     return loaded
 
 
-def make_fitter(settings: CellSettings, code: Code | None, is_papers: bool) -> Fitter:
-    """Choose what makes a cell's fits: the user's estimator, or a built-in method."""
-    if settings.estimator and code:
+def make_fitter(settings: CellSettings, codes: Mapping[str, Code], is_papers: bool) -> Fitter:
+    """Choose what makes a cell's fits: the user's estimator, or a method."""
+    if settings.estimator:
         from dcsparse.experiment.columns.estimator import OwnEstimator
 
-        return OwnEstimator(settings, code)
-    return BuiltInMethod(settings, code, unit_free_cut=not is_papers)
+        return OwnEstimator(settings, codes["estimator"])
+    return MethodFitter(settings, codes, unit_free_cut=not is_papers)
 
 
 def _load_column(
@@ -71,29 +74,38 @@ def _load_column(
     names = [*column.per_dataset]
     if set(datasets) - set(names):
         names.append(ANY_DATASET)
-    # The data are not loaded yet, and no check depends on them.
-    variants = {
-        name: cell_settings(config, column, name, features=0, is_papers=False, algorithms=0)[0]
-        for name in names
-    }
-    code = _code_of(column, folder)
-    faults = {}
-    for name, settings in variants.items():
+    codes = _codes_of(column, folder)
+    method, faults = _method_of(column, codes.get("method")), {}
+    for name in names:
+        # The data are not loaded yet, and no check depends on them.
+        settings, _ = cell_settings(config, column, method, name, 0, is_papers=False, algorithms=0)
         _require_plain_grid(settings)
         try:
-            make_fitter(settings, code, is_papers=False).check()
+            make_fitter(settings, codes, is_papers=False).check()
         except InputError:
             raise
         except FAULTS as error:
-            faults[name] = failure_of(error, is_own_code=code is not None)
-    return LoadedColumn(column, code, faults)
+            faults[name] = failure_of(error, is_own_code=bool(codes))
+    return LoadedColumn(column, method, codes, faults)
 
 
-def _code_of(column: Column, folder: Path) -> Code | None:
-    penalty = column.penalty or ""
-    if ":" in penalty or penalty.endswith(".py"):
-        return read_code(penalty, folder)
-    return read_code(column.estimator, folder) if column.estimator else None
+def _codes_of(column: Column, folder: Path) -> dict[str, Code]:
+    if (column.method is None) == (column.estimator is None):
+        raise InputError("A column needs either a method or an estimator; give it just one.")
+    if column.estimator:
+        return {"estimator": read_code(column.estimator, folder)}
+    named = {"method": column.method or "", "penalty": column.penalty or ""}
+    own = {key: text for key, text in named.items() if ":" in text or text.endswith(".py")}
+    return {key: read_code(text, folder) for key, text in own.items()}
+
+
+def _method_of(column: Column, code: Code | None) -> Method | None:
+    try:
+        return None if column.method is None else method_of(column.method, code)
+    except InputError:
+        raise
+    except FAULTS:  # the check meets this fault again; until then, assume what DCA1 takes
+        return replace(METHODS["dca1"], name=column.method or "")
 
 
 def _require_plain_grid(settings: CellSettings) -> None:

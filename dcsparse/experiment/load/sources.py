@@ -15,12 +15,12 @@ from dcsparse.experiment.config import Config, FileEntry
 from dcsparse.experiment.load.config_file import validated
 from dcsparse.experiment.splits import filled_in
 
-Source = str | FileEntry
+DatasetEntry = str | FileEntry
 
 
-def chosen_sources(config: Config, wanted: Sequence[str] = ()) -> dict[str, Source]:
+def chosen_sources(config: Config, wanted: Sequence[str] = ()) -> dict[str, DatasetEntry]:
     """List the config's datasets by name, or the `wanted` ones, which may be any named one."""
-    sources: dict[str, Source] = {}
+    sources: dict[str, DatasetEntry] = {}
     for source in config.datasets:
         if isinstance(source, str):
             require_known(source)
@@ -36,11 +36,13 @@ def chosen_sources(config: Config, wanted: Sequence[str] = ()) -> dict[str, Sour
     return {name: sources.get(name, name) for name in wanted} if wanted else sources
 
 
-def is_papers(source: Source) -> bool:
+def is_papers(source: DatasetEntry) -> bool:
     return isinstance(source, str) and source in CATALOGUE
 
 
-def load_source(name: str, source: Source, folder: Path, data_dir: Path, seed: int) -> Dataset:
+def load_source(
+    name: str, source: DatasetEntry, folder: Path, data_dir: Path, seed: int
+) -> Dataset:
     """Load a dataset with its first split. A user's paths count from `folder`."""
     if isinstance(source, str):
         return load_named(source, data_dir, seed)
@@ -70,7 +72,7 @@ def load_dataset(
     """
     require_count("repeat", repeat, least=0)
     require_count("seed", seed, least=0)
-    source: Source = str(name)
+    source: DatasetEntry = str(name)
     if isinstance(name, Path) or (name not in CATALOGUE and Path(name).suffix):
         texts = {key: str(one) if isinstance(one, Path) else one for key, one in options.items()}
         source = validated(FileEntry, {"file": str(name), **texts}, "load_dataset")
@@ -83,7 +85,7 @@ def load_dataset(
     return filled_in(resplit(data, repeat, seed))
 
 
-def _name_of(source: Source) -> str:
+def _name_of(source: DatasetEntry) -> str:
     return source if isinstance(source, str) else source.name or Path(source.file).stem
 
 

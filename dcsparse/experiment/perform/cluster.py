@@ -20,7 +20,7 @@ from dcsparse.experiment.perform.task import Reply, log_level, reply_with_log
 from dcsparse.experiment.perform.workers import Workers
 from dcsparse.experiment.plan import Task
 from dcsparse.experiment.splits import Splits
-from dcsparse.methods import trainer
+from dcsparse.methods.trainer import algorithms_version
 
 try:
     from distributed import Client
@@ -66,7 +66,7 @@ class _Cluster:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self._sent[name] = self._client.submit(_unpacked, packed, pure=False)
-        version = trainer.ALGORITHMS_VERSION
+        version = algorithms_version()
         return self._executor.submit(
             _perform_remotely, pickle.dumps(task), self._sent[name], version, log_level()
         )
@@ -77,7 +77,7 @@ def _unpacked(packed: bytes) -> Splits:
 
 
 def _perform_remotely(task: bytes, splits: Splits, version: int, level: int) -> Reply:
-    if version != trainer.ALGORITHMS_VERSION:
+    if version != algorithms_version():
         raise SolverError("A worker runs another version of dcsparse; install the same on all.")
     _limit_threads()
     return reply_with_log(pickle.loads(task), splits, level)

@@ -1,1 +1,1 @@
-"""Feature selection in linear SVMs: min (1 − λ)·(hinge loss) + λ‖x‖₀."""
+"""The hinge loss of a linear SVM. `problem.py` has its formulas, and `loss.py` its solvers."""

@@ -35,7 +35,7 @@ _HOLDS_MODEL = re.compile(r"Solution found of|Integer solution of")
 
 
 @dataclass(frozen=True)
-class Answer:
+class MilpResult:
     """What a solver found. `values` holds the incumbent by variable name, if there is one."""
 
     status: Status
@@ -45,14 +45,14 @@ class Answer:
     external_seconds: float = 0.0
 
 
-def solve_model(model: Any, deadline: float) -> Answer:
+def solve_model(model: Any, deadline: float) -> MilpResult:
     """Solve with PuLP's own CBC, else with a `cbc` on the path, else with HiGHS."""
     solver, program = choose_solver()
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         file = Path(folder, "model.mps")
         variables, columns, rows, _ = model.writeMPS(str(file), rename=1)
         if monotonic() >= deadline:
-            return Answer(Status.NO_INCUMBENT)
+            return MilpResult(Status.NO_INCUMBENT)
         if program is None:
             answer = _run_highs(file, columns, deadline)
         else:
@@ -95,7 +95,7 @@ def _starts(program: str) -> bool:
     return code == 0
 
 
-def _run_cbc(program: str, file: Path, written: tuple[Any, ...], deadline: float) -> Answer:
+def _run_cbc(program: str, file: Path, written: tuple[Any, ...], deadline: float) -> MilpResult:
     """Solve by CBC. `written` has the names that PuLP gave the variables and rows in `file`."""
     import pulp
 
@@ -111,7 +111,7 @@ def _run_cbc(program: str, file: Path, written: tuple[Any, ...], deadline: float
     ended = run_child(command, log, seconds + GRACE, overtime)
     bounds = _BOUND.findall(log.read_text("latin-1"))
     bound = max(float(bounds[-1]), 0.0) if bounds else None
-    nothing = Answer(Status.NO_INCUMBENT, bound, external_seconds=ended.cpu_seconds)
+    nothing = MilpResult(Status.NO_INCUMBENT, bound, external_seconds=ended.cpu_seconds)
     if ended.code is None:
         return nothing
     if not solution.is_file():
@@ -128,7 +128,7 @@ def _run_cbc(program: str, file: Path, written: tuple[Any, ...], deadline: float
     raise SolverError(f"CBC answered {verdict.strip()!r}; standardise or lower big_m.")
 
 
-def _run_highs(file: Path, columns: dict[str, str], deadline: float) -> Answer:
+def _run_highs(file: Path, columns: dict[str, str], deadline: float) -> MilpResult:
     """Solve by HiGHS. `columns` maps each variable's name to its name in `file`."""
     import highspy
 
@@ -148,7 +148,7 @@ def _run_highs(file: Path, columns: dict[str, str], deadline: float) -> Answer:
         )
     bound = max(info.mip_dual_bound, 0.0) if abs(info.mip_dual_bound) < inf else None
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Answer(Status.NO_INCUMBENT, bound)
+        return MilpResult(Status.NO_INCUMBENT, bound)
     found = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
     values = {name: found[written] for name, written in columns.items()}
-    return Answer(Status.OPTIMAL_IN_BOX if is_optimal else Status.TIME_LIMIT, bound, values)
+    return MilpResult(Status.OPTIMAL_IN_BOX if is_optimal else Status.TIME_LIMIT, bound, values)

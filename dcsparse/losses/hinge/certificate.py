@@ -9,46 +9,34 @@ between the two values proves both optimal. The gap is relative, and so the same
 
 A computed α is only nearly feasible, so a price Z_j·α may leave its range by SLACK · Σα. The bound
 then holds up to SLACK · Σα · ‖w − w′‖₁ against a rival w′. That suffices for a step of DCA, whose
-standardised weights are moderate. The proofs of `exact` forgive nothing: see `supports/bounds.py`.
+standardised weights are moderate. The proofs of `exact` forgive nothing: see `subsets/bounds.py`.
 """
 
-from dataclasses import dataclass
+import logging
 from math import inf
-from typing import Protocol, TypeVar
 
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.dca.surrogates import Quadratic, Surrogate
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.dca.surrogates import Elastic, Quadratic, Surrogate
+from dcsparse.errors import SolverError
+from dcsparse.losses.hinge.problem import HingeProblem
+from dcsparse.losses.loss import Solution
 
 GAP = 1e-7  # the largest relative duality gap that passes
 ROUNDING = 1e-9  # the relative error that a solver may leave in a margin or a price
 SLACK = 10 * ROUNDING  # the share of Σα by which the check lets α break a constraint of the dual
 NEGLIGIBLE = 1e-18  # an objective below this is zero
 
-S_contra = TypeVar("S_contra", bound=Surrogate, contravariant=True)
+log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """Standardised weights w and offset b, with the multipliers α that prove them optimal."""
-
-    weights: Vector
-    offset: float
-    alpha: Vector
-    prices: Vector | None = None  # Zᵀα, where the solver has it at hand
-    margins: Vector | None = None  # Zw − yb, likewise
-
-    def shortfall(self, problem: HingeProblem) -> Vector:
-        """Measure how far each row falls short of a margin of 1."""
-        known = self.margins
-        return 1 - (problem.margins(self.weights, self.offset) if known is None else known)
-
-
-class Solver(Protocol[S_contra]):
-    def solve(self, surrogate: S_contra, /) -> Solution:
-        """Minimise L(w, b) + surrogate(w), or raise a `SolverError`."""
+def certified(problem: HingeProblem, surrogate: Surrogate, solution: Solution) -> Solution:
+    """Give back an answer that passes the check, or raise a `SolverError`."""
+    if not (gap := relative_gap(problem, surrogate, solution)) <= GAP:
+        raise SolverError(f"Its relative duality gap is {gap:.1e}.")
+    log.debug("An answer passed with a gap of %.1e.", gap)
+    return solution
 
 
 def relative_gap(problem: HingeProblem, surrogate: Surrogate, solution: Solution) -> float:
@@ -57,18 +45,21 @@ def relative_gap(problem: HingeProblem, surrogate: Surrogate, solution: Solution
     It is ∞ if α is infeasible.
     """
     alpha = solution.alpha
-    shortfall = solution.shortfall(problem)
+    shortfall = 1 - solution.margins_on(problem)
     # Without this allowance, the rounding of the margins would outweigh a tiny objective.
     primal = problem.costs @ np.where(shortfall <= ROUNDING, 0.0, shortfall)
-    primal += surrogate(solution.weights)
-    if primal <= NEGLIGIBLE:
-        return 0.0
+    size = primal = primal + surrogate(solution.weights)
     total = alpha.sum()
     slack = SLACK * total
+    if isinstance(surrogate, Elastic):  # its terms can cancel, and can move w where α is 0
+        size += 2 * np.abs(surrogate.linear) @ np.abs(solution.weights)
+        slack += SLACK * size
+    if size <= NEGLIGIBLE:
+        return 0.0
     if alpha.min() < 0 or (alpha > problem.costs).any() or abs(problem.labels @ alpha) > slack:
         return inf
     prices = problem.prices(alpha) if solution.prices is None else solution.prices
-    return float(abs(primal - total + conjugate(surrogate, prices, slack)) / primal)
+    return float(abs(primal - total + conjugate(surrogate, prices, slack)) / size)
 
 
 def conjugate(surrogate: Surrogate, prices: Vector, slack: float) -> float:
@@ -83,6 +74,9 @@ def conjugate(surrogate: Surrogate, prices: Vector, slack: float) -> float:
         if np.abs(prices[~curved]).max() > slack:
             return inf
         return float(prices[curved] ** 2 @ (0.25 / surrogate.weights[curved]))
+    if isinstance(surrogate, Elastic):
+        excess = np.maximum(np.abs(prices + surrogate.linear) - surrogate.l1, 0.0)
+        return conjugate(Quadratic(surrogate.l2), excess, slack)
     zone = surrogate.zone
     if zone is None:
         above, below = prices - surrogate.right, prices + surrogate.left

@@ -1,21 +1,21 @@
 """The `cvxpy` engine: each LP or QP over the paper's polytope K, solved whole and from cold."""
 
-import logging
+from functools import partial
 
 import cvxpy as cp
 import numpy as np
 
-from dcsparse.arrays import Vector
-from dcsparse.dca.surrogates import Surrogate
+from dcsparse.dca.surrogates import Elastic, Surrogate
 from dcsparse.errors import SolverError
 from dcsparse.general.program import ConvexProgram
-from dcsparse.losses.hinge.certificate import GAP, NEGLIGIBLE, Solution, relative_gap
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.fallback import Attempts, first_to_pass
+from dcsparse.losses.hinge.certificate import NEGLIGIBLE, certified
+from dcsparse.losses.hinge.problem import HingeProblem
+from dcsparse.losses.loss import Solution
 
 ATTEMPTS = 6
 AFTER_FAILURE, AFTER_GAP = 100, 10  # the factors by which the guess of the optimal value shrinks
-
-log = logging.getLogger(__name__)
+DUST = 1e-7  # a weight below this, or this share of the largest, is 0 if its price allows that
 
 
 class CvxpySolver:
@@ -29,32 +29,31 @@ class CvxpySolver:
         self._program = ConvexProgram(problem.costs @ slack, self._weights, [self._margins])
 
     def solve(self, surrogate: Surrogate) -> Solution:
-        """Find a minimiser that passes the duality check, or raise a `SolverError`.
+        """Find a minimiser that passes the duality check, or raise a `SolverError`."""
+        check = partial(certified, self._problem, surrogate)
+        solution = first_to_pass(self._attempts(surrogate), check)
+        if isinstance(surrogate, Elastic):  # an interior point only comes near the zeros
+            sizes, prices = np.abs(solution.weights), self._problem.prices(solution.alpha)
+            is_held = np.abs(prices + surrogate.linear) < surrogate.l1
+            solution.weights[is_held & (sizes < DUST * max(sizes.max(), 1.0))] = 0.0
+        return solution
 
-        A solver's tolerances are absolute, so the costs are divided by a guess of the optimal
-        value, which shrinks from one attempt to the next.
-        """
-        magnitude, best = 1.0, np.inf
+    def _attempts(self, surrogate: Surrogate) -> Attempts[Solution]:
+        """Divide the costs by ever smaller guesses of the optimum, as tolerances are absolute."""
+        magnitude = 1.0
         for _ in range(ATTEMPTS):
-            try:
-                solution = self._attempt(surrogate, magnitude)
-            except (SolverError, ValueError) as error:  # cvxpy raises the latter for lost answers
-                log.info("cvxpy failed with the costs divided by %g: %s", magnitude, error)
+            name = f"cvxpy with the costs divided by {magnitude:g}"
+            if rejected := (yield name, partial(self._attempt, surrogate, magnitude)):
+                size = max(abs(surrogate(rejected.weights)), rejected.alpha.sum(), NEGLIGIBLE)
+                magnitude = min(size, magnitude / AFTER_GAP)
+            else:
                 magnitude /= AFTER_FAILURE
-                continue
-            gap = relative_gap(self._problem, surrogate, solution)
-            if gap <= GAP:
-                return solution
-            log.debug("cvxpy left a gap of %.1e with the costs divided by %g.", gap, magnitude)
-            best = min(best, gap)
-            size = max(abs(surrogate(solution.weights)), solution.alpha.sum(), NEGLIGIBLE)
-            magnitude = min(size, magnitude / AFTER_GAP)
         raise SolverError(
-            f"A subproblem's relative duality gap stays at {best:.1e}; standardise the columns, "
-            "and drop any that nearly equals another."
+            "No answer to a subproblem passes the duality check; standardise the columns, and "
+            "drop any that nearly equals another."
         )
 
     def _attempt(self, surrogate: Surrogate, magnitude: float) -> Solution:
         self._program.solve(surrogate, magnitude)
-        alpha: Vector = np.clip(magnitude * self._margins.dual_value, 0, self._problem.costs)
+        alpha = np.clip(magnitude * self._margins.dual_value, 0, self._problem.costs)
         return Solution(np.array(self._weights.value), np.array(self._offset.value).item(), alpha)

@@ -1,1 +1,1 @@
-"""The ℓ0 problem itself: local search, and branch and bound, over sets of features."""
+"""What `search`, `exact` and `forward` do with sets of features, whatever the loss."""

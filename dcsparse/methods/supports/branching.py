@@ -10,6 +10,7 @@ first, so that the bound rises fast. Nodes are taken in the order of their bound
 can be separated, L is 0, and that order rules out all supports of size 1, 2, … in turn.
 """
 
+import logging
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from math import inf
@@ -17,12 +18,58 @@ from math import inf
 import numpy as np
 
 from dcsparse.arrays import Indices
-from dcsparse.losses.hinge.subsets.moves import Moves
-from dcsparse.losses.hinge.subsets.refit import Refitter
-from dcsparse.losses.subsets import Support, Task
-from dcsparse.methods.supports.incumbent import Incumbent
+from dcsparse.losses.subsets import ACCURACY, Refit, Support
+from dcsparse.methods.supports.goal import Goal
 
 MOST_NODES = 2_000_000  # about 1 GB; the bounds of nodes beyond these still count
+
+log = logging.getLogger(__name__)
+
+
+class Incumbent:
+    """Judges supports, and keeps the best.
+
+    Attributes
+    ----------
+    support, objective : The best model so far.
+    unsettled : The least bound of a support whose model and bound do not meet. Double precision
+        cannot tell what such a support is worth, so no proof can rise above it.
+    """
+
+    def __init__(self, goal: Goal, support: Support, deadline: float = inf) -> None:
+        self._goal, self._refit = goal, goal.oracle.refitter()
+        self.support, self.objective, self.unsettled = goal.include, inf, inf
+        self.judge(goal.include)
+        self.judge(support)
+        self._refit.deadline = deadline
+
+    @property
+    def target(self) -> float:
+        """The objective that every other support must be proven to reach."""
+        return min(self.objective, self.unsettled) - ACCURACY
+
+    @property
+    def is_settled(self) -> bool:
+        return self.unsettled >= self.objective - ACCURACY
+
+    @property
+    def work(self) -> float:
+        return self._refit.work
+
+    def loss_to_beat(self, size: int) -> float:
+        return self._goal.loss_at(self.target, size)
+
+    def judge(self, support: Support) -> Refit:
+        """Refit a support, and keep it if it is better. May raise `OutOfTime`."""
+        goal, size = self._goal, len(support)
+        refit = self._refit.proven(support, self.loss_to_beat(size))
+        objective, bound = (goal.objective(loss, size) for loss in (refit.value, refit.bound))
+        if objective < self.objective - ACCURACY:
+            self.support, self.objective = support, objective
+        if bound < self.target:
+            log.info("The loss on %s lies between %g and %g.", support, refit.bound, refit.value)
+            self.unsettled = bound
+        return refit
 
 
 @dataclass(frozen=True, order=True)
@@ -36,14 +83,14 @@ class Node:
 class BranchAndBound:
     """Improves the incumbent, and raises `bound`, below which no unjudged support lies."""
 
-    def __init__(self, task: Task, incumbent: Incumbent, deadline: float = inf) -> None:
-        self._task, self._incumbent = task, incumbent
-        self._relax, self._moves = Refitter(task, deadline=deadline), Moves(task.problem)
+    def __init__(self, goal: Goal, incumbent: Incumbent, deadline: float = inf) -> None:
+        self._goal, self._incumbent = goal, incumbent
+        self._relax, self._moves = goal.oracle.refitter(deadline), goal.oracle.moves
         self._open: list[Node] = []
         self._forgotten = inf
-        if len(task.include) < task.most:
-            bound = task.objective(0.0, len(task.include) + 1)
-            self._open.append(Node(bound, task.include, task.candidates, 0.0))
+        if len(goal.include) < goal.most:
+            bound = goal.objective(0.0, len(goal.include) + 1)
+            self._open.append(Node(bound, goal.include, goal.candidates, 0.0))
 
     @property
     def bound(self) -> float:
@@ -66,26 +113,26 @@ class BranchAndBound:
                     self._forgotten = min(self._forgotten, child.bound)
 
     def _children(self, node: Node) -> list[Node]:
-        task, incumbent = self._task, self._incumbent
+        goal, incumbent = self._goal, self._incumbent
         children, rest, loss, size = [], node.undecided, node.loss, len(node.chosen) + 1
-        is_known = node.chosen != task.include  # the parent solved the LP for this very F ∪ U
+        is_known = node.chosen != goal.include  # the parent refitted this very F ∪ U
         while rest.size:
-            if not is_known and size + rest.size <= task.most_relaxed:
+            if not is_known and size + rest.size <= goal.oracle.most_relaxed:
                 rest, relaxed = self._relaxed(node.chosen, rest)
                 loss = max(loss, relaxed)
             is_known = False
-            if task.objective(loss, size) >= incumbent.target:
+            if goal.objective(loss, size) >= incumbent.target:
                 break
             chosen, rest = tuple(sorted((*node.chosen, int(rest[0])))), rest[1:]
             incumbent.judge(chosen)
-            bound = task.objective(loss, size + 1)
-            if rest.size and size < task.most and bound < incumbent.target:
+            bound = goal.objective(loss, size + 1)
+            if rest.size and size < goal.most and bound < incumbent.target:
                 children.append(Node(bound, chosen, rest, loss))
         return children
 
     def _relaxed(self, chosen: Support, undecided: Indices) -> tuple[Indices, float]:
         """Sort U with its most important feature first, and prove a bound on L(F ∪ U)."""
-        enough = self._task.loss_at(self._incumbent.target, len(chosen) + 1)
+        enough = self._incumbent.loss_to_beat(len(chosen) + 1)
         refit = self._relax.proven((*chosen, *undecided.tolist()), enough)
         order = np.argsort(-self._moves.importance(refit)[len(chosen) :], kind="stable")
         return undecided[order], refit.bound

@@ -3,8 +3,6 @@
 To expand a support is to refit it with one feature less, and with one more. Each round expands the
 best support not yet expanded at each size near the incumbent's. So a swap is a step down and a step
 up, and a local optimum is left by way of the second best, the third best, and so on.
-
-A tiny cost on ‖w‖₁ ranks the supports that separate the classes by their margin.
 """
 
 from collections import defaultdict
@@ -15,11 +13,9 @@ from math import inf
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.losses.hinge.subsets.moves import Moves
-from dcsparse.losses.hinge.subsets.refit import Refit, Refitter
-from dcsparse.losses.subsets import Support, Task
+from dcsparse.losses.subsets import Refit, Support
+from dcsparse.methods.supports.goal import Goal
 
-TIE_COST = 1e-9  # of a unit of ‖w‖₁
 DIGITS = 12  # of an objective, so that the last bits of the data cannot break a tie
 NO_LOSS = 1e-4  # an objective within this share of the price of its features has no loss
 TRIALS = 5  # drops, and additions, in one expansion; more for a larger support
@@ -30,14 +26,14 @@ NEARBY = (0, -1, 1, -2, 2)  # the sizes that a round visits, from the incumbent'
 class LocalSearch:
     """Remembers every support that it has judged, across starts and across limits on the size."""
 
-    def __init__(self, task: Task, deadline: float = inf) -> None:
-        self._task, self._moves = task, Moves(task.problem)
+    def __init__(self, goal: Goal, deadline: float = inf) -> None:
+        self._goal, self._moves = goal, goal.oracle.moves
         self._objectives: dict[Support, float] = {}
-        if task.include:  # so that there is a model, however soon the time runs out
-            self._record(Refitter(task, TIE_COST)(task.include))
+        if goal.include:  # so that there is a model, however soon the time runs out
+            self._record(goal.oracle.refitter(breaks_ties=True)(goal.include))
         else:
-            self._objectives[()] = task.objective(task.problem.empty_loss, 0)
-        self.refit = Refitter(task, TIE_COST, deadline)
+            self._objectives[()] = goal.objective(goal.loss.empty.loss, 0)
+        self.refit = goal.oracle.refitter(deadline, breaks_ties=True)
         self._neighbours: dict[Support, list[Support]] = {}
 
     def best(self, most: float = inf) -> Support:
@@ -46,19 +42,19 @@ class LocalSearch:
 
     def is_unbeatable(self) -> bool:
         """Tell whether the best model costs no more than the price of one further feature."""
-        least = self._task.objective(0.0, len(self._task.include) + 1)
+        least = self._goal.objective(0.0, len(self._goal.include) + 1)
         return self._objectives[self.best()] <= least * (1 + NO_LOSS)
 
     def judge_model(self, weights: Vector) -> Support:
         """Judge the support of another method's model, and return it."""
-        return self._judge(self._task.completed(*self._moves.stand_in[weights != 0].tolist()))
+        return self._judge(self._goal.completed(*self._moves.stand_in[weights != 0].tolist()))
 
     def try_twins(self, most: float, patience: int) -> None:
         """Try each pair of nearly equal columns, whose difference no ranking of moves can see."""
         for pair in self._moves.twins:
             best = self.best(most)
             for others in ((), best):
-                support = self._judge(self._task.completed(*pair, *others))
+                support = self._judge(self._goal.completed(*pair, *others))
                 if self._objectives[support] < self._objectives[best]:
                     self.explore(support, most, patience)
 
@@ -93,7 +89,7 @@ class LocalSearch:
         if support not in self._neighbours:
             refit, count = self.refit(support), TRIALS + len(support) // 2
             order = np.argsort(self._moves.importance(refit), kind="stable").tolist()
-            dropped = [k for k in order if support[k] not in self._task.include][:count]
+            dropped = [k for k in order if support[k] not in self._goal.include][:count]
             added = self._moves.additions(refit, count).tolist()
             self.refit.work += self._moves.work(len(support))
             smaller = [support[:k] + support[k + 1 :] for k in dropped]
@@ -107,8 +103,8 @@ class LocalSearch:
         return support if support in self._objectives else self._record(self.refit(support))
 
     def _record(self, refit: Refit) -> Support:
-        used = self._task.completed(*refit.used.tolist())
+        used = self._goal.completed(*refit.used.tolist())
         for one in (tuple(refit.features.tolist()), used):
-            objective = self._task.objective(refit.value, len(one))
+            objective = self._goal.objective(refit.value, len(one))
             self._objectives.setdefault(one, round(objective, DIGITS))
         return used

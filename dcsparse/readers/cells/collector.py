@@ -20,7 +20,7 @@ from dcsparse.readers.messages import NO_ROWS
 _BATCH = 100_000  # cells
 
 Row = tuple[int, Sequence[str]]  # its line, and its cells
-Column: TypeAlias = np.ndarray | pa.Array | pa.ChunkedArray  # numbers, or an Arrow array of text
+ColumnValues: TypeAlias = np.ndarray | pa.Array | pa.ChunkedArray  # numbers, or Arrow's text
 
 
 class _Encoder:
@@ -121,7 +121,7 @@ def grid_of_rows(rows: Iterable[Row]) -> Grid:
     return collector.grid()
 
 
-def grid_of_columns(names: Sequence[str], columns: Sequence[Column], roles: Roles) -> Grid:
+def grid_of_columns(names: Sequence[str], columns: Sequence[ColumnValues], roles: Roles) -> Grid:
     """Join typed columns of one length. A matrix of numbers stands for several columns."""
     rows = len(columns[0]) if columns else 0
     if not (rows and names):

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from dcsparse.readers.cells.collector import Column, grid_of_columns
+from dcsparse.readers.cells.collector import ColumnValues, grid_of_columns
 from dcsparse.readers.cells.grid import Grid, Roles
 from dcsparse.readers.messages import quoted
 
@@ -36,7 +36,7 @@ def grid_of_typed(columns: Iterable[tuple[str, Any]], notes: list[str]) -> Grid:
     return grid_of_columns(names, read, Roles(nominal=frozenset(nominal)))
 
 
-def as_column(values: Any) -> Column:
+def as_column(values: Any) -> ColumnValues:
     """Give numbers as they are, and everything else as text. Lists and records raise."""
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":
         return values

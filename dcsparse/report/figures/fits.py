@@ -40,9 +40,9 @@ def accuracy_plates(run: Run) -> Iterator[Plate]:
 
 def iteration_plates(run: Run) -> Iterator[Plate]:
     traced = [cell for cell in run.cells.values() if _first_trace(cell)]
-    rising = [cell for cell in traced if cell.method and not cell.method.takes_penalty]
+    rising = [cell for cell in traced if not cell.inits]
     first = "first split's " * (run.repeats > 1)
-    if fixed := [cell for cell in traced if cell.method and cell.method.takes_penalty]:
+    if fixed := [cell for cell in traced if cell.inits]:
         caption = (
             f"The approximate objective f + λΣr(x) after each iteration from the {first}first "
             "start, as a share of its value after the first. A mark ends each run."
@@ -95,7 +95,8 @@ def _objective_axes(axes: Axes) -> None:
 
 def _theta(axes: Axes, cell: Cell, style: dict[str, Any]) -> None:
     trace = _first_trace(cell)
-    axes.plot([step.iteration for step in trace], [step.theta for step in trace], ms=3, **style)
+    thetas = [step.theta or 0 for step in trace]
+    axes.plot([step.iteration for step in trace], thetas, ms=3, **style)
 
 
 def _theta_axes(axes: Axes) -> None:

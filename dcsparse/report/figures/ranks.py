@@ -7,8 +7,9 @@ from textwrap import fill
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dcsparse.charts import COLOURS
 from dcsparse.report.comparison import Comparison, Finding
-from dcsparse.report.figures.canvas import COLOURS, Plate
+from dcsparse.report.figures.canvas import Plate
 from dcsparse.report.statistics import LEVEL, critical_difference
 from dcsparse.report.verdicts import FEWEST_DATASETS
 from dcsparse.report.wording import listed

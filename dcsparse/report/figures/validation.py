@@ -10,9 +10,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dcsparse.charts import COLOURS, name, panel_grid
 from dcsparse.experiment.records import GridScore
 from dcsparse.report.cells import Cell, Run, grouped
-from dcsparse.report.figures.canvas import Plate, by_dataset, logarithmic, name, panel_grid
+from dcsparse.report.figures.canvas import Plate, by_dataset, logarithmic
 from dcsparse.report.metrics import is_number, parameters, symbol_of, value_text
 
 ACCURACY = "Validation accuracy, %"
@@ -101,7 +102,7 @@ def _maps(title: str, cells: Sequence[Cell]) -> Figure:
             if score.powc is not None and not _ranks_last(score):
                 grid[at] = np.fmax(grid[at], score.powc)
             if score.chosen:
-                for colour, weight in (("white", 3), ("#D55E00", 1.5)):
+                for colour, weight in (("white", 3), (COLOURS[1], 1.5)):
                     axes.plot(
                         *at[::-1], "o", ms=9, mfc="none", mec=colour, mew=weight, clip_on=False
                     )

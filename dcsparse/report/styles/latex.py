@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from dcsparse.report.sheet import Block, Entry, Line, Part, Prose, Sheet
-from dcsparse.report.styles.layout import Column, Panel, Ruler, at_point, panels, wrapped
+from dcsparse.report.styles.layout import Panel, Ruler, Widths, at_point, panels, wrapped
 from dcsparse.report.styles.tex_text import escaped, width
 
 # Widths are in ems of \footnotesize. An article's text is 40.6 wide at 10pt, 38.9 at 11pt and 39
@@ -104,7 +104,7 @@ def _row(line: Line, panel: Panel) -> str:
     return " & ".join([label, *map(_cell, line.entries, panel.columns)])
 
 
-def _cell(entry: Entry, column: Column) -> str:
+def _cell(entry: Entry, column: Widths) -> str:
     if not entry.is_number:
         return _centred(entry.text)
     whole, _ = at_point(entry.text)

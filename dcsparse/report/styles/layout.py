@@ -27,7 +27,7 @@ class Ruler:
 
 
 @dataclass(frozen=True)
-class Column:
+class Widths:
     """The lines of a column's header, its width, and the two halves of its widest numbers."""
 
     header: tuple[str, ...]
@@ -44,7 +44,7 @@ class Panel:
     """
 
     stub: float
-    columns: tuple[Column, ...]
+    columns: tuple[Widths, ...]
     blocks: tuple[Block, ...]
 
     @property
@@ -113,7 +113,7 @@ def _printed(line: Line, ruler: Ruler) -> Iterator[Line]:
         yield Line(label or "", entries or (Entry(),) * len(line.entries), line.is_aside)
 
 
-def _column(name: str, entries: Sequence[Entry], ruler: Ruler, is_tight: bool) -> Column:
+def _column(name: str, entries: Sequence[Entry], ruler: Ruler, is_tight: bool) -> Widths:
     """Measure a column. A tight one wraps its name to the width of its entries if it can."""
     halves = [ruler.halves(entry) for entry in entries if entry.is_number] or [(0, 0)]
     whole, rest = map(max, zip(*halves, strict=True))
@@ -122,7 +122,7 @@ def _column(name: str, entries: Sequence[Entry], ruler: Ruler, is_tight: bool) -
     if is_tight:
         limit = min(limit, max([body, *map(ruler.width, name.split())]))
     header = wrapped(name, limit, ruler.width)
-    return Column(tuple(header), max(body, *map(ruler.width, header)), whole, rest)
+    return Widths(tuple(header), max(body, *map(ruler.width, header)), whole, rest)
 
 
 def _folded(widths: Sequence[float], room: float) -> list[slice]:

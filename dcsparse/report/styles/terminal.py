@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from rich.cells import cell_len
 
 from dcsparse.report.sheet import Entry, Part, Prose
-from dcsparse.report.styles.layout import Column, Panel, Ruler, at_point, panels, wrapped
+from dcsparse.report.styles.layout import Panel, Ruler, Widths, at_point, panels, wrapped
 from dcsparse.text import one_line
 
 BOLD, FAINT, PLAIN = "\x1b[1m", "\x1b[2m", "\x1b[0m"
@@ -74,7 +74,7 @@ class _Screen:
             return f"[{whole}", f"{rest}]"
         return "*" * (entry.is_best and not self.is_styled) + whole, rest
 
-    def _cell(self, entry: Entry, column: Column) -> str:
+    def _cell(self, entry: Entry, column: Widths) -> str:
         if not entry.is_number:
             return _centred(entry.text, int(column.width))
         whole, rest = self._parts(entry)

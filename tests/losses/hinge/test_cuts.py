@@ -8,46 +8,45 @@ import pytest
 from dcsparse.dca import loop
 from dcsparse.losses.hinge.cuts import hitting, prover
 from dcsparse.losses.hinge.cuts.growth import admit, first_tableau, multipliers
-from dcsparse.losses.subsets import Task
-from dcsparse.losses.training_set import hinge_problem
-from dcsparse.methods.supports import proof
-from dcsparse.methods.supports.proof import prove
-from tests.cases import awkward_set, plain_set
+from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.subsets import oracle
+from dcsparse.methods import exact
+from tests.cases import awkward_set, plain_set, unaided_proof
 from tests.oracles import enumerated, least_loss
 from tests.rational import rational_optimum
 
 
 @pytest.fixture(autouse=True)
 def _cuts_go_first(monkeypatch):
-    monkeypatch.setattr(proof, "EASY_WORK", 0.0)
+    monkeypatch.setattr(exact, "EASY_WORK", 0.0)
 
 
 def optimal(objective):
     return "optimal", pytest.approx(objective, abs=1e-7)
 
 
-def proven(task):
-    result = prove(task, task.include)
-    return result.status, result.bound
+def proven(*given, **options):
+    model = unaided_proof(*given, **options)
+    return model.status, model.lower_bound
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_cuts_reach_the_optimum_of_enumeration(seed, monkeypatch):
-    monkeypatch.delattr(proof.BranchAndBound, "_children")  # so that the cuts get no help
+    monkeypatch.delattr(exact.BranchAndBound, "_children")  # so that the cuts get no help
     X, y = awkward_set(seed)
     X = np.hstack([X[:, :3], X[:, -3:]])
     lam, most, include = (0.003, 0.03)[seed % 2], (6, 3)[seed % 4 == 3], ((), (), (4,))[seed % 3]
-    task = Task(hinge_problem(X, y), lam, most, include)
-    assert proven(task) == optimal(enumerated(X, y, lam, most, include=include))
+    assert proven(X, y, lam, max_features=most, include=include) == optimal(
+        enumerated(X, y, lam, most, include=include)
+    )
 
 
-@pytest.mark.parametrize(("features", "most"), [(12, np.inf), (70, 2)])
+@pytest.mark.parametrize(("features", "most"), [(12, None), (70, 2)])
 def test_cuts_agree_with_branching(features, most, monkeypatch):
     X, y = plain_set(1, rows=30, features=features)
-    task = Task(hinge_problem(X[:, ::-1], y), 0.02, most)
-    by_cuts = proven(task)
-    monkeypatch.setattr(proof, "EASY_WORK", np.inf)
-    assert by_cuts == optimal(proven(task)[1])
+    by_cuts = proven(X[:, ::-1], y, 0.02, max_features=most)
+    monkeypatch.setattr(exact, "EASY_WORK", np.inf)
+    assert by_cuts == optimal(proven(X[:, ::-1], y, 0.02, max_features=most)[1])
 
 
 @pytest.mark.parametrize(("features", "size"), [(9, 1), (9, 2), (11, 4), (130, 3)])
@@ -73,7 +72,7 @@ def test_the_walk_meets_every_support_that_no_cut_rules_out(features, size, monk
 @pytest.mark.parametrize("seed", range(8))
 def test_the_tableau_reaches_the_least_loss(seed):
     X, y = awkward_set(seed)
-    problem = hinge_problem(X[:, -4:], y)
+    problem = hinge_loss(X[:, -4:], y)
     columns = np.column_stack([problem.columns(np.arange(4)), problem.labels])
     tableau = first_tableau(columns, problem.costs)
     assert all(admit(tableau, problem.costs, row, -1.0) for row in (4, 0, 1, 2, 3))
@@ -84,32 +83,32 @@ def test_the_tableau_reaches_the_least_loss(seed):
 def test_cuts_claim_nothing_that_hides_between_nearly_equal_columns():
     X, y = plain_set(2, rows=16, features=4, noise=0)
     X[:, 0] = X[:, 2] + 1e-12 * X[:, 0]
-    assert proven(Task(hinge_problem(X, y), 0.02))[1] <= rational_optimum(X, y, 0.02) + 1e-8
+    assert proven(X, y, 0.02)[1] <= rational_optimum(X, y, 0.02) + 1e-8
 
 
 def test_a_proof_goes_back_to_branching_if_cuts_fail_their_check(monkeypatch, caplog):
-    caplog.set_level("INFO", proof.__name__)
+    caplog.set_level("INFO", exact.__name__)
     monkeypatch.setattr(prover, "proven_loss", lambda *_: 0.0)
     monkeypatch.setattr(prover, "MOST_FAILURES", 2)
     X, y = plain_set(3, features=6)
-    assert proven(Task(hinge_problem(X, y), 0.01)) == optimal(enumerated(X, y, 0.01))
+    assert proven(X, y, 0.01) == optimal(enumerated(X, y, 0.01))
     assert "goes back to branching" in caplog.text
 
 
 @pytest.mark.parametrize("ticks", [1, 10, 40])
 def test_stopped_cuts_give_a_valid_bound(ticks, monkeypatch):
     X, y = plain_set(0, features=14)
-    task = Task(hinge_problem(X, y), 0.01)
-    optimum, clock = proven(task)[1], iter(range(10**6))
+    optimum, clock = proven(X, y, 0.01)[1], iter(range(10**6))
     monkeypatch.setattr(loop, "monotonic", lambda: next(clock))
-    monkeypatch.setattr(proof, "LEAST_SECONDS", -np.inf)
-    stopped = prove(task, (), ticks)
+    monkeypatch.setattr(oracle, "LEAST_SECONDS", -np.inf)
+    stopped = unaided_proof(X, y, 0.01, ticks)
     assert stopped.status == "time_limit"
-    assert 0.01 <= stopped.bound < optimum
+    assert 0.01 <= stopped.lower_bound < optimum
 
 
 def test_a_long_proof_asks_once_for_a_better_start(monkeypatch):
-    monkeypatch.setattr(proof, "LONG_PROOF", 2)
-    task, asked = Task(hinge_problem(*plain_set(0)), 0.01), []
-    assert prove(task, (), search_harder=lambda: asked.append(1) or (0, 1)).status == "optimal"
+    monkeypatch.setattr(exact, "LONG_PROOF", 2)
+    asked = []
+    model = unaided_proof(*plain_set(0), 0.01, np.inf, lambda: asked.append(1) or (0, 1))
+    assert model.status == "optimal"
     assert asked == [1]

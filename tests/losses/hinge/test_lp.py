@@ -11,20 +11,16 @@ from dcsparse.dca.schemes import make_scheme
 from dcsparse.dca.surrogates import Polyhedral
 from dcsparse.errors import SolverError
 from dcsparse.losses.hinge.certificate import GAP, relative_gap
-from dcsparse.losses.hinge.engine import Engine
+from dcsparse.losses.hinge.loss import hinge_loss
 from dcsparse.losses.hinge.lp import dense, rows, tableau
 from dcsparse.losses.hinge.lp.dense import DenseSimplex
 from dcsparse.losses.hinge.lp.memory import Memory
 from dcsparse.losses.hinge.lp.scans import terms_of
 from dcsparse.losses.hinge.lp.solver import LinearSolver
 from dcsparse.losses.hinge.lp.sparse import SparseSimplex
-from dcsparse.losses.training_set import hinge_problem
-from dcsparse.methods import descent, method_named
-from dcsparse.methods.method import Training
-from dcsparse.methods.settings import Settings
 from dcsparse.methods.trainer import Trainer
 from dcsparse.penalties import PENALTIES, CappedL1, LpMinus, LpPlus, PiL, Scad, make_penalty
-from tests.cases import awkward_set, plain_set
+from tests.cases import awkward_set, plain_set, settings_of
 
 each_seed = pytest.mark.parametrize("seed", [*range(12), 59, 95, 124, 5654])  # the last are hard
 each_scheme = pytest.mark.parametrize(
@@ -40,7 +36,7 @@ each_scheme = pytest.mark.parametrize(
 
 
 def dense_problem(seed):
-    problem = hinge_problem(*awkward_set(seed))
+    problem = hinge_loss(*awkward_set(seed))
     return replace(problem, Z=np.asfortranarray(problem.columns(np.arange(problem.n_features))))
 
 
@@ -71,7 +67,7 @@ def optimum_by_highs(problem, surrogate):
 
 
 def assert_optimal(problem, surrogate, solution):
-    value = problem.loss(solution.weights, solution.offset) + surrogate(solution.weights)
+    value = problem.value(solution.weights, solution.offset) + surrogate(solution.weights)
     assert value == pytest.approx(optimum_by_highs(problem, surrogate), rel=1e-6, abs=1e-8)
     assert relative_gap(problem, surrogate, solution) <= GAP
 
@@ -87,7 +83,7 @@ def test_the_dense_simplex_is_optimal_with_no_fallback(method, penalty, seed):
 @each_scheme
 @pytest.mark.parametrize("seed", range(6))
 def test_a_sequence_of_lps_is_solved_from_earlier_answers(method, penalty, seed):
-    problem = hinge_problem(*awkward_set(seed))
+    problem = hinge_loss(*awkward_set(seed))
     hot, by_highs = LinearSolver(problem), SparseSimplex(problem, method == "dca4")
     for surrogate in surrogates(problem, seed, method, penalty):
         assert_optimal(problem, surrogate, hot.solve(surrogate))
@@ -118,7 +114,7 @@ def tiny_working_sets(monkeypatch):
 @pytest.mark.parametrize(("method", "penalty"), [("dca1", Scad(0.2, 9.0)), ("dca4", PiL(20.0))])
 def test_small_working_sets_change_no_answer(method, penalty, noise, binary):
     X, y = plain_set(0, rows=120, features=50, noise=noise)
-    problem = hinge_problem((X > 0.5).astype(float) if binary else X, y)
+    problem = hinge_loss((X > 0.5).astype(float) if binary else X, y)
     simplex, basis = DenseSimplex(problem), None
     for surrogate in surrogates(problem, 1, method, penalty):
         solution, last = simplex.solve(terms_of(surrogate), basis)
@@ -128,7 +124,7 @@ def test_small_working_sets_change_no_answer(method, penalty, noise, binary):
 
 def test_the_answer_is_a_vertex():
     X, y = plain_set(5, rows=60, features=40)
-    problem, costs = hinge_problem(np.hstack([X, X]), y), np.full(80, 0.01)
+    problem, costs = hinge_loss(np.hstack([X, X]), y), np.full(80, 0.01)
     solution = LinearSolver(problem).solve(Polyhedral(costs, costs))
     support = np.flatnonzero(solution.weights)
     pinned = np.abs(problem.margins(solution.weights, solution.offset) - 1) < 1e-9
@@ -137,7 +133,7 @@ def test_the_answer_is_a_vertex():
 
 
 def test_an_old_answer_is_recalled_only_where_it_is_optimal():
-    problem = hinge_problem(*plain_set(2, rows=20, features=60))
+    problem = hinge_loss(*plain_set(2, rows=20, features=60))
     memory = Memory(problem)
     first, doubled, steep = (Polyhedral(*np.full((2, 60), cost)) for cost in (1e-4, 2e-4, 0.3))
     solution, basis = DenseSimplex(problem).solve(terms_of(first))
@@ -151,7 +147,7 @@ def test_highs_answers_when_the_dense_simplex_fails(monkeypatch, caplog):
         raise SolverError("A basis is singular.")
 
     monkeypatch.setattr(DenseSimplex, "solve", fail)
-    problem, surrogate = hinge_problem(*plain_set(4)), Polyhedral(*np.full((2, 8), 0.05))
+    problem, surrogate = hinge_loss(*plain_set(4)), Polyhedral(*np.full((2, 8), 0.05))
     with caplog.at_level("INFO", "dcsparse"):
         assert_optimal(problem, surrogate, LinearSolver(problem).solve(surrogate))
     assert "A basis is singular." in caplog.text
@@ -161,39 +157,27 @@ def test_highs_answers_when_the_dense_simplex_fails(monkeypatch, caplog):
 @pytest.mark.parametrize("unit", [1.0, 300.0])
 def test_a_hot_sweep_gives_the_fits_of_cold_solvers_in_any_order(name, unit):
     X, y = plain_set(6, rows=30, features=90)
-    problem, start = hinge_problem(unit * X, y), descent.random_start(90, 0)
+    loss, options = hinge_loss(unit * X, y), {"scale": False, "start_seed": (0,)}
     grid = [
-        Settings("dca4", lam, make_penalty(name, theta))
+        settings_of("dca4", lam, make_penalty(name, theta), **options)
         for theta in (1.5, 20, 500)
         for lam in (0.001, 0.003, 0.05, 0.4, 0.9)
     ]
-    cold = {one: Trainer(problem, scale=False).fit(one, start) for one in grid}
+    cold = {one: Trainer(loss).fit(one) for one in grid}
     for order in (grid, grid[::-1]):
-        trainer = Trainer(problem, scale=False)
+        trainer = Trainer(loss)
         for settings in order:
-            hot, expected = trainer.fit(settings, start), cold[settings]
+            hot, expected = trainer.fit(settings), cold[settings]
             np.testing.assert_allclose(unit * hot.weights, unit * expected.weights, atol=1e-6)
             np.testing.assert_allclose(
-                hot.outcome.objectives[-1], expected.outcome.objectives[-1], rtol=1e-6, atol=1e-9
+                hot.objectives[-1], expected.objectives[-1], rtol=1e-6, atol=1e-9
             )
 
 
-def test_a_run_on_raw_weights_does_not_answer_for_one_on_standardised_weights():
-    """The runs that start a search are standardised, and share the engine of any trainer."""
+def test_a_fit_to_raw_weights_does_not_answer_for_one_to_standardised_weights():
     X, y = plain_set(6, rows=30, features=90)
-    problem = hinge_problem(X * np.geomspace(1, 100, 90), y)
-    settings, shared = Settings("dca1", 0.002, CappedL1(0.1)), Engine(problem)
-    fit = method_named("dca1").fit
-    fit(Training(problem, shared, scale=False), settings)
-    hot, cold = (fit(Training(problem, one), settings) for one in (shared, Engine(problem)))
-    np.testing.assert_allclose(hot.weights, cold.weights, atol=1e-8)
-
-
-def test_a_run_without_loss_answers_for_a_smaller_lambda_but_not_for_a_far_larger(monkeypatch):
-    trainer = Trainer(hinge_problem(*plain_set(6, rows=30, features=90)))
-    first = trainer.fit(Settings("dca1", 0.002, CappedL1(0.1)))
-    monkeypatch.setattr(descent, "Descent", None)
-    second = trainer.fit(Settings("dca1", 0.001, CappedL1(0.1)))
-    assert np.array_equal(first.weights, second.weights)
-    with pytest.raises(TypeError):
-        trainer.fit(Settings("dca1", 0.9, CappedL1(0.1)))
+    trainer = Trainer(hinge_loss(X * np.geomspace(1, 100, 90), y))
+    settings = settings_of("dca1", 0.002, CappedL1(0.1))
+    trainer.fit(replace(settings, scale=False))
+    cold = Trainer(trainer.loss).fit(settings)
+    np.testing.assert_allclose(trainer.fit(settings).weights, cold.weights, atol=1e-8)

@@ -8,22 +8,22 @@ from scipy import sparse
 
 from dcsparse.dca.schemes import make_scheme
 from dcsparse.dca.surrogates import Quadratic
-from dcsparse.losses.hinge.certificate import GAP, Solution, relative_gap
+from dcsparse.losses.hinge.certificate import GAP, relative_gap
 from dcsparse.losses.hinge.cvxpy_solver import CvxpySolver
+from dcsparse.losses.hinge.loss import hinge_loss
 from dcsparse.losses.hinge.qp import active_set, hessian, kernel, replay, rows
 from dcsparse.losses.hinge.qp.active_set import ActiveSet
 from dcsparse.losses.hinge.qp.newton import solve_newton
 from dcsparse.losses.hinge.qp.solver import QuadraticSolver
 from dcsparse.losses.hinge.qp.trend import extrapolated
-from dcsparse.losses.training_set import hinge_problem
-from dcsparse.methods.settings import Settings
+from dcsparse.losses.loss import Solution
 from dcsparse.methods.trainer import Trainer
 from dcsparse.penalties import CappedL1
-from tests.cases import awkward_set, plain_set
+from tests.cases import awkward_set, plain_set, settings_of
 
 
 def wide_problem(seed, rows=30, features=203):
-    return hinge_problem(*plain_set(seed, rows, features))
+    return hinge_loss(*plain_set(seed, rows, features))
 
 
 def sparse_problem(seed):
@@ -32,13 +32,13 @@ def sparse_problem(seed):
     X = 1.0 * (rng.random((160, 170)) < 0.02)
     X[-10:] = X[:10] + X[10:20] - X[20:30]
     y = np.where(X @ rng.normal(size=170) + rng.normal(size=160) > 0, 1.0, -1.0)
-    problem = hinge_problem(sparse.csr_array(np.hstack([X, X[:, :20]])), y)
+    problem = hinge_loss(sparse.csr_array(np.hstack([X, X[:, :20]])), y)
     assert problem.is_sparse
     return problem
 
 
 def value(problem, h, solution):
-    return problem.loss(solution.weights, solution.offset) + h @ solution.weights**2 / 2
+    return problem.value(solution.weights, solution.offset) + h @ solution.weights**2 / 2
 
 
 def assert_optimal(problem, h, solution):
@@ -49,15 +49,15 @@ def assert_optimal(problem, h, solution):
     assert relative_gap(problem, Quadratic(h / 2), bare) <= GAP
 
 
-def fit(trainer, theta, max_iter=40, seed=0):
-    start = np.random.default_rng(seed).uniform(-1, 1, trainer.problem.n_features)
-    return trainer.fit(Settings("dca3", 0.001, CappedL1(theta), max_iter=max_iter), start).outcome
+def fit(trainer, theta, max_iter=40, seed=0, **options):
+    options |= {"max_iter": max_iter, "start_seed": (seed,), "threshold": 1e-30}
+    return trainer.fit(settings_of("dca3", 0.001, CappedL1(theta), **options))
 
 
 @pytest.mark.parametrize("raw", [False, True])
 @pytest.mark.parametrize("seed", [*range(20), 59, 95, 124, 5654])  # the last are hard
 def test_the_solver_matches_cvxpy_on_awkward_sets(raw, seed):
-    problem, rng = hinge_problem(*awkward_set(seed)), np.random.default_rng(seed)
+    problem, rng = hinge_loss(*awkward_set(seed)), np.random.default_rng(seed)
     solver, unit = QuadraticSolver(problem), problem.spread if raw else np.ones(problem.n_features)
     for turn in range(2):
         x = rng.uniform(-1, 1, unit.size) * (rng.random(unit.size) < 0.3)
@@ -88,7 +88,7 @@ def test_the_active_set_settles_where_h_spans_fourteen_orders(seed):
 
 @pytest.mark.parametrize("features", [8, 203])
 def test_weights_may_cost_nothing(features):
-    problem, h = hinge_problem(*plain_set(1, 40, features)), np.ones(features)
+    problem, h = hinge_loss(*plain_set(1, 40, features)), np.ones(features)
     h[:8] = 0, 0, 1e-3, 1, 1, 1e4, 0, 1
     assert_optimal(problem, h, QuadraticSolver(problem).solve(Quadratic(h / 2)))
 
@@ -113,7 +113,7 @@ def test_newton_answers_when_the_active_set_gives_up(monkeypatch, caplog):
 @pytest.mark.parametrize("features", [40, 160])
 def test_a_working_set_of_rows_matches_cvxpy(features, monkeypatch):
     monkeypatch.setattr(rows, "BATCH", 10)
-    problem = hinge_problem(*plain_set(0, rows=120, features=features, noise=0.3))
+    problem = hinge_loss(*plain_set(0, rows=120, features=features, noise=0.3))
     solver = QuadraticSolver(problem)
     for turn, h in enumerate(10.0 ** np.random.default_rng(0).uniform(-4, 0, (3, features))):
         assert_optimal(problem, h, solver.solve(Quadratic(h / 2), turn))
@@ -122,7 +122,7 @@ def test_a_working_set_of_rows_matches_cvxpy(features, monkeypatch):
 @pytest.mark.parametrize("make", [wide_problem, sparse_problem])
 @pytest.mark.parametrize("theta", [0.1, 0.5])
 def test_a_fit_takes_the_steps_that_cvxpy_takes(make, theta):
-    tuned, plain = (fit(Trainer(make(1), True, name), theta, 8) for name in ("auto", "cvxpy"))
+    tuned, plain = (fit(Trainer(make(1)), theta, 8, engine=name) for name in ("auto", "cvxpy"))
     np.testing.assert_allclose(tuned.objectives, plain.objectives, rtol=1e-4)
 
 
@@ -144,8 +144,8 @@ def test_a_replay_gives_the_fit_of_a_cold_solver(most_bytes, replayed, monkeypat
         caplog.clear()
         with caplog.at_level(logging.DEBUG, "dcsparse"):
             hot = fit(trainer, theta)
-        assert caplog.text.count("by replay") == expected
-        cold = fit(Trainer(trainer.problem), theta)
+        assert caplog.text.count("replay answered") == expected
+        cold = fit(Trainer(trainer.loss), theta)
         np.testing.assert_allclose(hot.weights, cold.weights, atol=1e-8)
 
 
@@ -174,7 +174,7 @@ def test_a_smooth_path_is_extrapolated_and_stays_within_its_bounds():
 @pytest.mark.parametrize("seed", range(3))
 def test_a_tiny_optimum_is_found_as_well_as_a_large_one(n_rows, features, size, seed):
     """On separable rows, a multiple of h has the same weights."""
-    problem = hinge_problem(*plain_set(seed, n_rows, features, noise=0.0))
+    problem = hinge_loss(*plain_set(seed, n_rows, features, noise=0.0))
     h = 10.0 ** np.random.default_rng(seed).uniform(0, 8, features)
     expected = CvxpySolver(problem).solve(Quadratic(1e-10 * h))
     weights = QuadraticSolver(problem).solve(Quadratic(size * h)).weights
@@ -187,5 +187,5 @@ def test_few_rows_in_large_units_need_no_fallback(seed, monkeypatch):
     monkeypatch.delattr(CvxpySolver, "solve")
     X, y = plain_set(seed, rows=19, features=2000)
     X = (X + y[:, None] / 2) * 10.0 ** np.random.default_rng(seed).uniform(3, 5, 2000)
-    outcome = fit(Trainer(hinge_problem(X, y), scale=False), 0.001, 20, seed)
+    outcome = fit(Trainer(hinge_loss(X, y)), 0.001, 20, seed, scale=False)
     assert outcome.objectives[-1] < 1e-8  # so the loss is zero

@@ -19,7 +19,7 @@ MOST_PIVOTS = 500  # for one feature
 PRICE = -1  # in place of an α's index: the row holds a price, Z_j·α or y·α
 
 
-class Tableau(NamedTuple):
+class DualTableau(NamedTuple):
     """How the basic variables and the objective depend on the non-basic α.
 
     Attributes
@@ -37,22 +37,22 @@ class Tableau(NamedTuple):
     moves: Vector
     width: Indices
 
-    def copy(self) -> "Tableau":
-        return Tableau._make(np.copy(part) for part in self)
+    def copy(self) -> "DualTableau":
+        return DualTableau._make(np.copy(part) for part in self)
 
 
-def first_tableau(columns: Vector, costs: Vector) -> Tableau:
+def first_tableau(columns: Vector, costs: Vector) -> DualTableau:
     """Give the tableau with every α at its cap, and no equation yet for any of the `columns`."""
     size, count = columns.shape
     gains = 1 - PERTURBATION * np.random.default_rng(0).random(size)
     rates = np.vstack([columns.T, gains])
     table = np.ascontiguousarray(np.column_stack([rates @ costs, rates]))
     basic, nonbasic = np.full(count, PRICE), np.arange(-1, size)
-    return Tableau(table, basic, nonbasic, -np.ones(size + 1), np.array([size + 1]))
+    return DualTableau(table, basic, nonbasic, -np.ones(size + 1), np.array([size + 1]))
 
 
 @compiled
-def admit(t: Tableau, costs: Vector, feature: int, threshold: float) -> bool:
+def admit(t: DualTableau, costs: Vector, feature: int, threshold: float) -> bool:
     """Hold a feature's price at 0. False, with the tableau spoilt, if the loss falls too far."""
     row, excess = feature, t.table[feature, 0]
     for _ in range(MOST_PIVOTS):
@@ -71,7 +71,7 @@ def admit(t: Tableau, costs: Vector, feature: int, threshold: float) -> bool:
 
 @compiled
 def grow(
-    t: Tableau, spare: Tableau, costs: Vector, wanted: Mask, threshold: float, tries: int
+    t: DualTableau, spare: DualTableau, costs: Vector, wanted: Mask, threshold: float, tries: int
 ) -> None:
     """Admit the `wanted` features that promise to lower the loss least, until `tries` have failed.
 
@@ -92,7 +92,7 @@ def grow(
 
 
 @compiled
-def multipliers(t: Tableau, costs: Vector) -> Vector:
+def multipliers(t: DualTableau, costs: Vector) -> Vector:
     """Give the tableau's α."""
     alpha = np.zeros(costs.size)
     for column in range(1, t.width[0]):
@@ -105,7 +105,7 @@ def multipliers(t: Tableau, costs: Vector) -> Vector:
 
 
 @compiled
-def _mildest(t: Tableau, allowed: Mask) -> int:
+def _mildest(t: DualTableau, allowed: Mask) -> int:
     """Find the allowed feature whose price is least beside the rates at which it can change."""
     best, least = -1, np.inf
     for feature in range(allowed.size):
@@ -118,7 +118,7 @@ def _mildest(t: Tableau, allowed: Mask) -> int:
 
 
 @compiled
-def _worst_row(t: Tableau, costs: Vector) -> tuple[int, float]:
+def _worst_row(t: DualTableau, costs: Vector) -> tuple[int, float]:
     """Find the basic α that is farthest out of its range, by the steepest edge, and by how much."""
     worst, worst_excess, most = -1, 0.0, 0.0
     for row, i in enumerate(t.basic):
@@ -133,7 +133,7 @@ def _worst_row(t: Tableau, costs: Vector) -> tuple[int, float]:
 
 
 @compiled
-def _squared_length(t: Tableau, row: int) -> float:
+def _squared_length(t: DualTableau, row: int) -> float:
     rates, total = t.table[row, 1 : t.width[0]], LEAST_PIVOT
     for k in range(rates.size):
         total += rates[k] * rates[k]
@@ -141,7 +141,7 @@ def _squared_length(t: Tableau, row: int) -> float:
 
 
 @compiled
-def _long_step(t: Tableau, costs: Vector, row: int, excess: float) -> int:
+def _long_step(t: DualTableau, costs: Vector, row: int, excess: float) -> int:
     """Choose the column to enter, or 0. An α that runs out of room goes to its other bound."""
     table, width, sign = t.table, t.width[0], -1.0 if excess > 0 else 1.0
     rates, gains, moves, ratios = table[row], table[-1], t.moves, np.empty(width)
@@ -166,7 +166,7 @@ def _long_step(t: Tableau, costs: Vector, row: int, excess: float) -> int:
 
 
 @compiled
-def _pivot(t: Tableau, costs: Vector, row: int, column: int) -> None:
+def _pivot(t: DualTableau, costs: Vector, row: int, column: int) -> None:
     """Exchange a row's variable, which goes to its nearest bound, with a column's α."""
     table, width, leaving, entering = t.table, t.width[0], t.basic[row], t.nonbasic[column]
     is_capped = leaving != PRICE and table[row, 0] > costs[leaving] / 2
@@ -194,7 +194,7 @@ def _pivot(t: Tableau, costs: Vector, row: int, column: int) -> None:
 
 
 @compiled
-def _assign(target: Tableau, source: Tableau) -> None:
+def _assign(target: DualTableau, source: DualTableau) -> None:
     width = target.width[0] = source.width[0]
     for row in range(len(source.table)):
         to, original = target.table[row], source.table[row]

@@ -18,10 +18,9 @@ from dcsparse.arrays import Indices, Mask
 from dcsparse.errors import SolverError
 from dcsparse.losses.hinge.cuts.growth import admit, first_tableau, grow, multipliers
 from dcsparse.losses.hinge.cuts.hitting import Cuts
+from dcsparse.losses.hinge.problem import HingeProblem
 from dcsparse.losses.hinge.subsets.bounds import proven_loss
-from dcsparse.losses.hinge.subsets.refit import Refitter
-from dcsparse.losses.subsets import Task
-from dcsparse.methods.supports.incumbent import Incumbent
+from dcsparse.losses.subsets import Contest, Support
 
 TRIES = 3  # features that may fail to join a set before its growth ends
 MOST_FAILURES, FAILURE_SHARE = 50, 0.1  # beyond both, the data are too ill-conditioned for cuts
@@ -30,59 +29,59 @@ log = logging.getLogger(__name__)
 
 
 class CutProver:
-    """Improves the incumbent, and raises `bound`, below which no unjudged support lies."""
+    """The hinge's `Prover`. No model on the candidates has a loss below the first `least_loss`."""
 
-    def __init__(self, task: Task, incumbent: Incumbent, deadline: float = inf) -> None:
-        self._task, self._incumbent, self._deadline = task, incumbent, deadline
-        problem, self._candidates = task.problem, task.candidates
-        features = np.append(self._candidates, task.include).astype(np.intp)
-        self._values = problem.values(features)
+    def __init__(
+        self,
+        problem: HingeProblem,
+        candidates: Indices,
+        include: Support,
+        most: float,
+        least_loss: float,
+        best: Contest,
+        deadline: float,
+    ) -> None:
+        self._problem, self._candidates, self._include = problem, candidates, include
+        self._best, self._deadline = best, deadline
+        features = np.append(candidates, include).astype(np.intp)
+        self._values, self._most = problem.values(features), min(most, features.size)
         columns = np.column_stack([problem.columns(features), problem.labels])
         self._root = first_tableau(columns, problem.costs)
         self._spare = self._root.copy()
-        self._cuts, self._failures = Cuts(self._candidates.size), 0
-        self._size = len(task.include) + 1  # all smaller supports are ruled out
-        self._least_loss = 0.0
-
-    @property
-    def bound(self) -> float:
-        if self._size > min(self._task.most, self._values.shape[1]):
-            return inf
-        return self._task.objective(self._least_loss, self._size)
+        self._cuts, self._failures = Cuts(candidates.size), 0
+        self.size, self.least_loss = len(include) + 1, least_loss
 
     def steps(self) -> Iterator[int]:
-        """Add cuts until the proof is complete, and yield their number after each.
-
-        Raises `OutOfTime`, or a `SolverError` if too many dual points fail their check.
-        """
-        task = self._task
         for row in range(self._candidates.size, self._values.shape[1] + 1):  # included ones, and b
-            if not admit(self._root, task.problem.costs, row, -inf):
+            if not admit(self._root, self._problem.costs, row, -inf):
                 raise SolverError("The included columns give no first tableau.")
-        if self._values.shape[1] <= task.most_relaxed:
-            everything = task.completed(*self._candidates.tolist())
-            self._least_loss = Refitter(task, deadline=self._deadline).proven(everything).bound
-        while self.bound < self._incumbent.target:
-            room = self._size - len(task.include)
+        while self._is_open:
+            room = self.size - len(self._include)
             for chosen, undecided in self._cuts.unrefuted(room, self._deadline):
                 self._cuts.add(self._cut(chosen, undecided))
                 yield len(self._cuts)
-                if self.bound >= self._incumbent.target:
+                if not self._is_open:
                     return
-            log.debug("%d cuts rule out all supports of %d features.", len(self._cuts), self._size)
-            self._size += 1
+            log.debug("%d cuts rule out all supports of %d features.", len(self._cuts), self.size)
+            self.size += 1
+            if self.size > self._most:
+                self.least_loss = inf
+
+    @property
+    def _is_open(self) -> bool:
+        return self.least_loss < self._best.loss_to_beat(self.size)
 
     def _cut(self, chosen: Indices, undecided: Mask) -> Mask:
         """Find a cut that the chosen features miss."""
-        threshold = self._task.loss_at(self._incumbent.target, self._size)
+        threshold = self._best.loss_to_beat(self.size)
         others = np.ones(undecided.size, dtype=bool)
         others[chosen] = False
         cut = self._grown(chosen, undecided, others & ~undecided, threshold)
         if cut is not None:
             return cut
         # Once it is judged, neither this support nor its subsets, all smaller, need another look.
-        refit = self._incumbent.judge(self._task.completed(*self._candidates[chosen].tolist()))
-        self._failures += refit.bound >= threshold
+        support = tuple(sorted([*self._candidates[chosen].tolist(), *self._include]))
+        self._failures += self._best.judge(support).bound >= threshold
         if self._failures > max(MOST_FAILURES, FAILURE_SHARE * len(self._cuts)):
             raise SolverError(f"{self._failures} of {len(self._cuts)} cuts failed their check.")
         return others
@@ -91,7 +90,7 @@ class CutProver:
         self, chosen: Indices, undecided: Mask, excluded: Mask, threshold: float
     ) -> Mask | None:
         """Grow `chosen` into a large set whose loss reaches the threshold, and give the rest."""
-        problem, tableau = self._task.problem, self._root.copy()
+        problem, tableau = self._problem, self._root.copy()
         if not all(admit(tableau, problem.costs, j, threshold) for j in chosen.tolist()):
             return None
         # Undecided features go first, since they help this node; the others help later ones.

@@ -14,7 +14,7 @@ from dcsparse.arrays import Indices, Vector
 from dcsparse.errors import SolverError
 from dcsparse.losses.hinge.lp import scans
 from dcsparse.losses.hinge.lp.scans import Terms
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.hinge.problem import HingeProblem
 
 SINGULAR = 1e-13  # the ratio of the least to the largest pivot of a basis that cannot be trusted
 ON_KINK = 1e-13  # the relative distance within which a basic weight equals a kink

@@ -15,13 +15,13 @@ import numpy as np
 from dcsparse.arrays import Indices, Mask, Vector
 from dcsparse.dca.loop import check_deadline
 from dcsparse.errors import SolverError
-from dcsparse.losses.hinge.certificate import Solution
 from dcsparse.losses.hinge.lp import scans
 from dcsparse.losses.hinge.lp.basis import Basis, DenseLP, Vertex
 from dcsparse.losses.hinge.lp.rows import WorkingRows
 from dcsparse.losses.hinge.lp.scans import Terms
 from dcsparse.losses.hinge.lp.tableau import Tableau, WorkingSet
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.hinge.problem import HingeProblem
+from dcsparse.losses.loss import Solution
 
 PERTURBATION = 1e-10  # margins need up to this much more than 1, so that no two rows tie
 PRICE_TOLERANCE = 1e-10  # the share of Σα by which a price may pass its feature's cost
@@ -94,7 +94,7 @@ class DenseSimplex:
     def _first_basis(self, terms: Terms) -> Basis:
         """Let only b move, with a row of the class that an empty model favours on its margin."""
         problem = self._problem
-        row = np.flatnonzero(problem.labels == -problem.empty_offset)[:1]
+        row = np.flatnonzero(problem.labels == -problem.empty.offset)[:1]
         resting = terms.centre.copy() if terms.centre.size else np.zeros(problem.n_features)
         return Basis(np.empty(0, dtype=np.intp), row, resting)
 

@@ -17,7 +17,7 @@ from scipy import sparse
 from dcsparse.arrays import Indices, Mask, Matrix, Vector
 from dcsparse.dca.surrogates import Polyhedral
 from dcsparse.errors import SolverError
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.hinge.problem import HingeProblem
 
 OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,

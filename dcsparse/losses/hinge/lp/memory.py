@@ -11,11 +11,12 @@ import numpy as np
 
 from dcsparse.arrays import Indices, Vector
 from dcsparse.dca.surrogates import Polyhedral
-from dcsparse.losses.hinge.certificate import GAP, NEGLIGIBLE, ROUNDING, Solution, relative_gap
+from dcsparse.losses.hinge.certificate import GAP, NEGLIGIBLE, ROUNDING, relative_gap
 from dcsparse.losses.hinge.lp import scans
 from dcsparse.losses.hinge.lp.basis import Basis
 from dcsparse.losses.hinge.lp.scans import Terms
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.hinge.problem import HingeProblem
+from dcsparse.losses.loss import Solution
 
 MOST_ANSWERS = 512
 MOST_BYTES = 150_000_000
@@ -23,7 +24,7 @@ MOST_CHECKS = 3  # full checks of old answers for one new LP
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class Remembered:
     """An LP's solution, with its prices and margins, and its basis if the solver gives one.
 
     Attributes
@@ -49,7 +50,7 @@ class Memory:
         self._problem = problem
         size = MOST_BYTES // (24 * problem.n_features + 16 * problem.n_rows)
         self._capacity = max(int(share * min(size, MOST_ANSWERS)), 2)
-        self._answers: list[Answer] = []  # the most recently useful come last
+        self._answers: list[Remembered] = []  # the most recently useful come last
         self._pack()
 
     def nearest(self, surrogate: Polyhedral, terms: Terms) -> tuple[Solution | None, Basis | None]:
@@ -72,7 +73,7 @@ class Memory:
         """Remember a new answer, with what is needed to screen it quickly."""
         problem, weights, zone = self._problem, solution.weights, surrogate.zone
         prices = problem.prices(solution.alpha) if solution.prices is None else solution.prices
-        shortfall = solution.shortfall(problem)
+        shortfall = 1 - solution.margins_on(problem)
         solution = replace(solution, prices=prices, margins=1 - shortfall)
         moved = np.flatnonzero(weights != (0.0 if zone is None else zone.centre))
         probes = moved
@@ -82,7 +83,7 @@ class Memory:
         loss = float(problem.costs @ np.where(shortfall > ROUNDING, shortfall, 0.0))
         if len(self._answers) == self._capacity:
             self._forget()
-        self._answers.append(Answer(solution, basis, moved, probes, loss, surrogate(weights)))
+        self._answers.append(Remembered(solution, basis, moved, probes, loss, surrogate(weights)))
         self._append(self._answers[-1])
 
     def _rescaled(self, place: int, cost: float, terms: Terms) -> Solution | None:
@@ -114,7 +115,7 @@ class Memory:
         for answer in self._answers:
             self._append(answer)
 
-    def _append(self, answer: Answer) -> None:
+    def _append(self, answer: Remembered) -> None:
         first = int(self._ends[-1])
         end = first + answer.moved.size
         if end > self._features.size:

@@ -1,7 +1,5 @@
 """Answer an LP in the cheapest way whose result passes the check."""
 
-import logging
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
@@ -9,19 +7,17 @@ from math import inf
 import numpy as np
 
 from dcsparse.dca.surrogates import Polyhedral, Zone
-from dcsparse.errors import SolverError
-from dcsparse.losses.hinge.certificate import GAP, Solution, relative_gap
+from dcsparse.losses.fallback import Attempts, first_to_pass
+from dcsparse.losses.hinge.certificate import certified
 from dcsparse.losses.hinge.lp.basis import Basis
 from dcsparse.losses.hinge.lp.dense import DenseSimplex
 from dcsparse.losses.hinge.lp.memory import Memory
 from dcsparse.losses.hinge.lp.scans import Terms, terms_of
 from dcsparse.losses.hinge.lp.sparse import SparseSimplex
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.hinge.problem import HingeProblem
+from dcsparse.losses.loss import Solution
 
 MOST_ZONES = 16  # of DCA4, each with a memory of its own
-
-log = logging.getLogger(__name__)
-Attempt = Callable[[], tuple[Solution, Basis | None]]
 
 
 @dataclass(eq=False)
@@ -50,20 +46,12 @@ class LinearSolver:
             family.last = start
             return known
         lane = iteration > 0, surrogate.zone is not None
-        for name, attempt in self._attempts(surrogate, terms, start or family.last, lane, deadline):
-            try:
-                solution, basis = attempt()
-            except SolverError as error:
-                log.info("%s failed, so the next solver takes over: %s", name, error)
-                continue
-            gap = relative_gap(self._problem, surrogate, solution)
-            if gap <= GAP:
-                log.debug("%s solved an LP, with a gap of %.1e.", name, gap)
-                family.memory.keep(solution, basis, surrogate)
-                family.last = basis
-                return solution
-            log.info("%s left a gap of %.1e, so the next solver takes over.", name, gap)
-        raise SolverError("No tuned solver's answer to an LP passed the check.")
+        solution, family.last = first_to_pass(
+            self._attempts(surrogate, terms, start or family.last, lane, deadline),
+            lambda found: certified(self._problem, surrogate, found[0]),
+        )
+        family.memory.keep(solution, family.last, surrogate)
+        return solution
 
     def _attempts(
         self,
@@ -72,7 +60,7 @@ class LinearSolver:
         start: Basis | None,
         lane: tuple[bool, bool],
         deadline: float,
-    ) -> Iterator[tuple[str, Attempt]]:
+    ) -> Attempts[tuple[Solution, Basis | None]]:
         """List the solvers in the order in which to try them.
 
         The first LP of a fit resembles the first LP of the fit before, and not its last. So for

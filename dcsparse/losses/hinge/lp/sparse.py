@@ -14,9 +14,10 @@ import numpy as np
 from dcsparse.arrays import Mask, Vector
 from dcsparse.dca.loop import check_deadline
 from dcsparse.dca.surrogates import Polyhedral, Zone
-from dcsparse.losses.hinge.certificate import ROUNDING, Solution
+from dcsparse.losses.hinge.certificate import ROUNDING
 from dcsparse.losses.hinge.lp.highs import DualLP
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.hinge.problem import HingeProblem
+from dcsparse.losses.loss import Solution
 
 BATCH = 20  # the fewest features worth adding, or dropping, in one round
 PATIENCE = 3  # the rounds for which an idle row is kept

@@ -12,14 +12,14 @@ import numpy as np
 
 from dcsparse.arrays import Indices, Mask, Vector
 from dcsparse.errors import SolverError
-from dcsparse.losses.hinge.certificate import Solution
+from dcsparse.losses.hinge.problem import HingeProblem
 from dcsparse.losses.hinge.qp.compliance import Compliance, split_for_rows, split_midway
 from dcsparse.losses.hinge.qp.iterate import Iterate
 from dcsparse.losses.hinge.qp.kernel import make_kernel
 from dcsparse.losses.hinge.qp.kkt import LEAST_DAMPING, SAFE_DAMPING, Factors, factored
 from dcsparse.losses.hinge.qp.newton import SETTLED
 from dcsparse.losses.hinge.qp.products import violations
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.loss import Solution
 
 MOST_ROUNDS = 100
 MOST_ENTERING = 50  # rows of each class to take in at a time,

@@ -14,8 +14,8 @@ import numpy as np
 from scipy import sparse
 
 from dcsparse.arrays import Indices, Mask, Matrix, Vector, dense
+from dcsparse.losses.hinge.problem import HingeProblem
 from dcsparse.losses.linalg import Cholesky, plus_diagonal
-from dcsparse.losses.training_set import HingeProblem
 
 SOFT = 1e-9  # h/σ below which a feature is soft
 FEW_FEATURES = 150  # up to here, a new factor costs less than any bookkeeping

@@ -3,11 +3,11 @@
 import numpy as np
 
 from dcsparse.arrays import Indices, Vector
-from dcsparse.losses.hinge.certificate import Solution
+from dcsparse.losses.hinge.problem import HingeProblem
 from dcsparse.losses.hinge.qp.compliance import Compliance
 from dcsparse.losses.hinge.qp.kkt import Factors, bounded_step
 from dcsparse.losses.hinge.qp.products import response
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.loss import Solution
 
 IMBALANCE_WEIGHT = 1e3  # an imbalance of 1e-13 Σα counts as a margin that is off by 1e-10
 SMALL_STEP = 1e-3  # over the largest α. Up to here the prices are updated, not computed anew.

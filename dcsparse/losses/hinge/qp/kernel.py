@@ -9,9 +9,9 @@ from typing import Protocol
 import numpy as np
 
 from dcsparse.arrays import Indices, Vector
+from dcsparse.losses.hinge.problem import HingeProblem
 from dcsparse.losses.hinge.qp.compliance import Compliance
 from dcsparse.losses.hinge.qp.products import drift, sparse_kernel
-from dcsparse.losses.training_set import HingeProblem
 
 BLOCK = 80_000  # entries of Z to scale at a time, so that they stay in the cache
 LEAST_WIDTH = 256  # columns of such a block, so that its product stays efficient

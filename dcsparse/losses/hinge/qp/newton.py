@@ -16,9 +16,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dcsparse.arrays import Mask, Vector
-from dcsparse.losses.hinge.certificate import Solution
+from dcsparse.losses.hinge.problem import HingeProblem
 from dcsparse.losses.hinge.qp.hessian import Hessian
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.loss import Solution
 
 SETTLED = 1e-10  # the error in the margins at which α is final
 MOST_STEPS = 2000

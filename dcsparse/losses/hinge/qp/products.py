@@ -4,7 +4,7 @@ import numpy as np
 
 from dcsparse.arrays import Indices, Mask, Vector
 from dcsparse.losses.compiled import compiled
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.hinge.problem import HingeProblem
 
 
 def response(

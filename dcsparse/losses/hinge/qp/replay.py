@@ -7,7 +7,7 @@ h is proportional to θ while no weight passes 1/θ, so the fits at all small θ
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.losses.hinge.certificate import Solution
+from dcsparse.losses.loss import Solution
 
 MOST_BYTES = 400e6  # of weights and prices to remember
 STATIONARY = 1e-10  # the relative error forgiven in h_j w_j = Z_j·α

@@ -11,8 +11,8 @@ from typing import TypeAlias
 import numpy as np
 
 from dcsparse.arrays import Mask, Vector
-from dcsparse.losses.hinge.certificate import Solution
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.hinge.problem import HingeProblem
+from dcsparse.losses.loss import Solution
 
 BATCH = 500  # rows to take in at a time
 NEAR = 1.1  # the margin below which a row may soon matter

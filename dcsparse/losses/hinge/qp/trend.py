@@ -3,7 +3,7 @@
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.losses.hinge.certificate import Solution
+from dcsparse.losses.loss import Solution
 
 POINTS = 7  # the answers through which the polynomial goes, at most
 # Row k takes the k-th backward difference of answers that are listed newest first.

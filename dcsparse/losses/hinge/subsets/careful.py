@@ -17,7 +17,7 @@ import numpy as np
 from dcsparse.arrays import Vector
 from dcsparse.dca.loop import check_deadline
 from dcsparse.losses.hinge.subsets.bounds import EPSILON, independent_columns
-from dcsparse.losses.training_set import Plane
+from dcsparse.losses.subsets import Plane
 
 NOISE = 8 * EPSILON  # a sum that is below this share of its terms counts as 0
 PERTURBATION = 1e-11  # of the margins, against cycling

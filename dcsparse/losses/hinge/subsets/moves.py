@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from dcsparse.arrays import Indices, Mask, Matrix, Vector, dense
-from dcsparse.losses.hinge.subsets.refit import Refit
+from dcsparse.losses.hinge.problem import HingeProblem
 from dcsparse.losses.linalg import plus_diagonal
-from dcsparse.losses.training_set import HingeProblem
+from dcsparse.losses.subsets import Refit
 
 MOST_ENTRIES = 4_000_000  # beyond these, only the highest prices are ranked in full
 LEAST_ENTRIES = 20  # that a sparse column counts for, since ranking it costs that much anyway
@@ -31,8 +31,8 @@ MOST_TWINS = 50
 CALL_WORK, ENTRY_WORK, BASE_FEATURES, ENTRIES_PER_COLUMN = 2e-4, 1e-10, 15, 30
 
 
-class Moves:
-    """Ranks the features to add to a support, and those to drop from it."""
+class NewtonMoves:
+    """The hinge's `Moves`."""
 
     def __init__(self, problem: HingeProblem) -> None:
         self._problem = problem
@@ -40,7 +40,6 @@ class Moves:
 
     @cached_property
     def stand_in(self) -> Indices:
-        """For each column, the first that equals it up to sign, shift and scale."""
         order, distances = self._neighbours
         is_new = np.append(True, distances > EQUAL_KEYS)
         first = np.empty_like(order)
@@ -49,13 +48,11 @@ class Moves:
 
     @cached_property
     def twins(self) -> list[tuple[int, int]]:
-        """Pairs of columns that are nearly equal, but differ by more than rounding."""
         order, distances = self._neighbours
         places = np.flatnonzero((distances > ROUNDED_KEYS) & (distances < NEAR_KEYS))[:MOST_TWINS]
         return list(zip(order[places].tolist(), order[places + 1].tolist(), strict=True))
 
     def additions(self, refit: Refit, count: int) -> Indices:
-        """Find the features that promise the refit the most gain, best first."""
         problem, (weight, A) = self._problem, self._design(refit)
         prices = np.abs(problem.prices(refit.alpha)) * self._usable
         prices[refit.features] = 0.0
@@ -72,14 +69,12 @@ class Moves:
         return pool[_best(prices[pool] / np.sqrt(unexplained), count)]
 
     def importance(self, refit: Refit) -> Vector:
-        """Estimate how much the refit's loss would rise without each of its features."""
         weight, A = self._design(refit)
         A = A * weight[:, None]
         gram = plus_diagonal(A.T @ A, RIDGE * len(A))
         return refit.weights**2 / np.linalg.inv(gram).diagonal()[:-1]
 
     def work(self, size: int) -> float:
-        """Estimate the seconds that `additions` takes."""
         entries = self._problem.Z.size + ENTRIES_PER_COLUMN * self._problem.n_features
         return CALL_WORK + ENTRY_WORK * (BASE_FEATURES + size) * entries
 

@@ -6,7 +6,8 @@ not survive its return to the user's units.
 """
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -15,16 +16,16 @@ from dcsparse.arrays import Indices, Vector
 from dcsparse.dca.loop import check_deadline
 from dcsparse.dca.surrogates import Polyhedral
 from dcsparse.errors import SolverError
+from dcsparse.losses.fallback import Attempts, first_to_pass
 from dcsparse.losses.hinge.engine import Engine
 from dcsparse.losses.hinge.lp.highs import DualLP
+from dcsparse.losses.hinge.problem import HingeProblem
 from dcsparse.losses.hinge.subsets.bounds import EPSILON, proven_loss
 from dcsparse.losses.hinge.subsets.careful import HARMLESS, careful_fit
-from dcsparse.losses.subsets import Support, Task
-from dcsparse.losses.training_set import HingeProblem, Plane
+from dcsparse.losses.loss import Solution
+from dcsparse.losses.subsets import ACCURACY, Refit, Support
 
-ACCURACY = 1e-8  # of a loss, which is at most 2
 FEASIBLE = ACCURACY / 100  # the residual that the hot LP may leave in a constraint of the dual
-UNUSED = 1e-12  # a standardised weight up to this size is 0
 LARGE_WEIGHTS = 1e5  # a standardised ‖w‖₁ beyond this strains the LP's tolerances
 NEARLY_DEPENDENT = 1e-15, 1e-6  # the relative singular values that the LP may take for 0
 MOST_SCREENED = 20  # features, up to which a support's singular values are cheap beside its LP
@@ -35,61 +36,21 @@ SPARE_ROWS = 12  # unused features' rows to keep, since they often come back
 CALL_WORK, ROW_WORK, DENSE_WORK, SPARSE_WORK = 2e-4, 6e-7, 1e-7, 1e-8
 CAREFUL_WORK = 4  # times that of a hot refit
 
-Answer = tuple[Vector, float, Vector]  # w, b and α
-
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True, eq=False)
-class Refit:
-    """The best model on some features, in standardised units.
+class LPRefitter:
+    """The hinge's `Refitter`, which solves min L + cost · ‖w‖₁ on given features."""
 
-    Attributes
-    ----------
-    value : The loss, plus the cost of the weights.
-    bound : Proven not to exceed L(S). Only `Refitter.proven` raises it above 0.
-    plane : The same model in the user's units, if it came from the careful method. It is then the
-        one to use, since standardised weights may not express it.
-    """
-
-    features: Indices
-    weights: Vector
-    offset: float
-    alpha: Vector
-    margins: Vector
-    value: float
-    bound: float = 0.0
-    plane: Plane | None = None
-
-    @property
-    def used(self) -> Indices:
-        """The features that have a weight."""
-        is_used = self.plane.weights != 0 if self.plane else np.abs(self.weights) > UNUSED
-        return self.features[is_used]
-
-
-class Refitter:
-    """Solves min L + cost · ‖w‖₁ on given features. `work` estimates its seconds, repeatably."""
-
-    def __init__(self, task: Task, cost: float = 0.0, deadline: float = inf) -> None:
-        self._task, self._problem, self._cost, self.deadline = task, task.problem, cost, deadline
-        self._hot = _HotLP(task.problem, cost)
+    def __init__(self, problem: HingeProblem, engine: str, cost: float, deadline: float) -> None:
+        self._problem, self._engine, self._cost, self.deadline = problem, engine, cost, deadline
+        self._hot = _HotLP(problem, cost)
         self.work = 0.0
 
     def __call__(self, support: Support) -> Refit:
         check_deadline(self.deadline)
-        features = np.array(support, dtype=np.intp)
-        self.work += self._work(features.size)
-        if self._task.swamped.isdisjoint(support):
-            columns = self._problem.columns(features)
-            try:
-                refit = self._standardised(features, columns)
-                if not (self._may_hide_better(refit, columns) or self._is_blurred(refit)):
-                    return refit
-                log.debug("The LP on features %s is ill-conditioned.", support)
-            except SolverError as error:
-                log.info("Refitting features %s by the careful method: %s", support, error)
-        return self._careful(features)
+        self.work += self._work(len(support))
+        return first_to_pass(self._attempts(support), self._check_conditioning)
 
     def proven(self, support: Support, enough: float = inf) -> Refit:
         """Refit, and prove a bound on L(S). A bound that reaches `enough` need not be tight."""
@@ -101,43 +62,46 @@ class Refitter:
         better = careful if careful.value < refit.value - ACCURACY else refit
         return replace(better, bound=max(refit.bound, careful.bound))
 
-    def _standardised(self, features: Indices, columns: Vector) -> Refit:
-        """Refit by the hot LP, which gets a second try from cold, or else by the engine."""
-        if not self._suits_hot(features.size):
-            return self._measured(features, columns, *self._solve_by_engine(features))
-        try:
-            return self._checked_hot(features, columns)
-        except SolverError as error:
-            log.info("Refitting from cold: %s", error)
-            return self._checked_hot(features, columns)
+    def _attempts(self, support: Support) -> Attempts[Refit]:
+        """List the hot LP, with a second try from cold, or the engine; then the careful method."""
+        features = np.array(support, dtype=np.intp)
+        if self._problem.clipped.isdisjoint(support):
+            if not self._suits_hot(features.size):
+                yield "The engine's refit", partial(self._by_engine, features)
+            elif not (yield "The hot refit", partial(self._by_hot, features)):
+                yield "The refit from cold", partial(self._by_hot, features)
+        yield "The careful refit", partial(self._careful, features)
 
-    def _checked_hot(self, features: Indices, columns: Vector) -> Refit:
+    def _suits_hot(self, size: int) -> bool:
+        problem = self._problem
+        is_small = problem.is_sparse or size <= HOT_FEATURES or size * problem.n_rows <= HOT_ENTRIES
+        return not size or (self._engine == "auto" and is_small)
+
+    def _by_hot(self, features: Indices) -> Refit:
+        columns = self._problem.columns(features)
         try:
-            refit = self._measured(features, columns, *self._hot.solve(features))
+            refit = self._measured(features, columns, self._hot.solve(features))
             self._check_duality(refit, columns)
         except SolverError:
             self._hot = _HotLP(self._problem, self._cost)  # only a new LP forgets a bad basis
             raise
         return refit
 
-    def _suits_hot(self, size: int) -> bool:
-        problem = self._problem
-        is_small = problem.is_sparse or size <= HOT_FEATURES or size * problem.n_rows <= HOT_ENTRIES
-        return not size or (self._task.is_tuned and is_small)
-
-    def _solve_by_engine(self, features: Indices) -> Answer:
-        engine = Engine(self._problem.restricted(features), self._task.engine_name)
+    def _by_engine(self, features: Indices) -> Refit:
+        engine = Engine(self._problem.restricted(features), self._engine)
         costs = np.full(features.size, self._cost)
         solution = engine.solve(Polyhedral(costs, costs), deadline=self.deadline)
-        return solution.weights, solution.offset, solution.alpha
+        return self._measured(features, self._problem.columns(features), solution)
 
-    def _measured(
-        self, features: Indices, columns: Vector, weights: Vector, offset: float, alpha: Vector
-    ) -> Refit:
+    def _measured(self, features: Indices, columns: Vector, solution: Solution) -> Refit:
+        weights, offset = solution.weights, solution.offset
         margins = columns @ weights - offset * self._problem.labels
-        loss = self._problem.costs @ np.maximum(1 - margins, 0.0)
-        value = float(loss + self._cost * np.abs(weights).sum())
-        return Refit(features, weights, offset, alpha, margins, value)
+        value = self._problem.of_margins(margins) + self._cost * float(np.abs(weights).sum())
+        return Refit(features, weights, offset, solution.alpha, margins, value)
+
+    def _check_conditioning(self, refit: Refit) -> None:
+        if not refit.plane and (self._may_hide_better(refit) or self._is_blurred(refit)):
+            raise SolverError(f"The features {refit.features} are ill-conditioned.")
 
     def _check_duality(self, refit: Refit, columns: Vector) -> None:
         """Raise a `SolverError` unless α is feasible for the dual and the two values meet."""
@@ -147,12 +111,13 @@ class Refitter:
         if not (residual <= FEASIBLE and gap <= ACCURACY):
             raise SolverError(f"HiGHS left a residual of {residual:.1e} and a gap of {gap:.1e}.")
 
-    def _may_hide_better(self, refit: Refit, columns: Vector) -> bool:
+    def _may_hide_better(self, refit: Refit) -> bool:
         """Tell whether the weights are huge, or an unused column nearly follows from the rest."""
         if np.abs(refit.weights).sum() > LARGE_WEIGHTS:
             return True
         if not refit.used.size < refit.features.size <= MOST_SCREENED:
             return False
+        columns = self._problem.columns(refit.features)
         sizes = np.linalg.svd(np.column_stack([columns, self._problem.labels]), compute_uv=False)
         least, most = sizes[0] * np.array(NEARLY_DEPENDENT)
         return bool(((sizes > least) & (sizes < most)).any())
@@ -196,7 +161,7 @@ class _HotLP:
         self._unit = problem.costs.max() / ALPHA_RANGE
         self._places: dict[int, int] = {}
 
-    def solve(self, features: Indices) -> Answer:
+    def solve(self, features: Indices) -> Solution:
         lp, support = self._lp, features.tolist()
         if new := [j for j in support if j not in self._places]:
             self._places |= {j: lp.features.size + k for k, j in enumerate(new)}
@@ -208,4 +173,4 @@ class _HotLP:
         if new and lp.features.size > len(support) + SPARE_ROWS:
             lp.drop(costs == inf)
             self._places = {j: k for k, j in enumerate(lp.features.tolist())}
-        return weights[places], offset, alpha
+        return Solution(weights[places], offset, alpha)

@@ -1,0 +1,39 @@
+"""The hinge loss with its solvers. Each is imported when a fit needs it, as most load slowly."""
+
+from dataclasses import replace
+from typing import Self
+
+from dcsparse.arrays import Matrix, Vector
+from dcsparse.losses.conditioning import STRAINED, swamped_columns, with_clipped_columns
+from dcsparse.losses.hinge.engine import Engine
+from dcsparse.losses.hinge.problem import HingeProblem
+from dcsparse.losses.loss import SmoothFit, SubproblemSolver
+from dcsparse.losses.standardise import two_classes
+from dcsparse.losses.subsets import SubsetOracle
+
+
+class HingeLoss(HingeProblem):
+    def solver(self, engine: str, is_brief: bool = False) -> SubproblemSolver:
+        return Engine(self, engine, is_brief)
+
+    def subsets(self, engine: str) -> SubsetOracle:
+        from dcsparse.losses.hinge.subsets.oracle import HingeSubsets
+
+        return HingeSubsets(self, engine)
+
+    def smooth_fit(self) -> SmoothFit:
+        from dcsparse.losses.hinge.smoothed import SmoothedHinge
+
+        return SmoothedHinge.empty(self)
+
+    def conditioned(self) -> Self:
+        """Clip the columns in which a few huge values would hide the rest from a ranking."""
+        swamped = swamped_columns(self, STRAINED)
+        return replace(with_clipped_columns(self, swamped), clipped=frozenset(swamped.tolist()))
+
+
+def hinge_loss(
+    X: Matrix, y: Vector, sample_weight: Vector | None = None, positive_share: float = 0.5
+) -> HingeLoss:
+    """Pose the loss for finite rows X and labels y = ±1, with this share of the costs for +1."""
+    return HingeLoss(**vars(two_classes(X, y, sample_weight, positive_share)))
