@@ -8,6 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 from dcsparse.experiment.results import read_results
+from tests.experiment.test_own_algorithm import CODE
 from tests.support import COLUMNS, PROGRAM, command, rows_of, write_config
 
 pytest.importorskip("distributed")
@@ -53,8 +54,9 @@ def test_a_cluster_that_gains_and_loses_workers_gives_the_same_rows(
     started, address, tmp_path, capsys
 ):
     (tmp_path / "helper.py").write_text("from sklearn.svm import LinearSVC", "utf-8")
-    (tmp_path / "own.py").write_text("from helper import LinearSVC", "utf-8")
+    (tmp_path / "own.py").write_text(f"from helper import LinearSVC\n{CODE}", "utf-8")
     columns = [*COLUMNS, {"label": "Own", "estimator": "own.py:LinearSVC", "grid": {"C": [1, 2]}}]
+    columns.append({"label": "Algorithm", "method": "own.py:capped", "theta": [1, 5]})
     config = write_config(tmp_path, theta=list(range(1, 21)), folds=10, columns=columns)
     command(capsys, "run", config, "--out", tmp_path / "local", "--jobs", 1)
 
