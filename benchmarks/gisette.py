@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.common import STAND_IN, heading, row, timed
 from dcsparse.datasets.named import data_folder
 from dcsparse.experiment.load import find_config, load_config, load_experiment
-from dcsparse.experiment.perform.choice import summarise
+from dcsparse.experiment.perform.agenda import summarise
 from dcsparse.experiment.perform.task import perform
 from dcsparse.experiment.plan import Cell, make_plan
 from dcsparse.experiment.splits import Splits

@@ -82,9 +82,8 @@ def fit(
     from dcsparse.readers import FileOptions, read_labelled
     from dcsparse.study import model_file
     from dcsparse.study.fitting import STEPS, fit_table
-    from dcsparse.study.gaps import missing_value_notes
-    from dcsparse.study.named_options import with_include_and_positive
-    from dcsparse.study.procedure import Procedure
+    from dcsparse.study.model import missing_value_notes
+    from dcsparse.study.procedure import Procedure, with_include_and_positive
     from dcsparse.study.summary import describe
 
     procedure = Procedure.of(method, lam, max_features, bool(include))

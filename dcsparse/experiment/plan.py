@@ -2,18 +2,18 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from dcsparse.datasets.dataset import Dataset, smaller_class
 from dcsparse.errors import InputError
-from dcsparse.experiment.columns.fitter import Fitter
+from dcsparse.experiment.columns.fitter import Fitter, FoldScore
 from dcsparse.experiment.failure import Failure
 from dcsparse.experiment.load import Experiment
 from dcsparse.experiment.load.checks import LoadedColumn, make_fitter
-from dcsparse.experiment.manifest import CellSettings
-from dcsparse.experiment.records import Params
+from dcsparse.experiment.manifest import CellSettings, Machine
+from dcsparse.experiment.records import FinalFit, Iteration, Params
 from dcsparse.experiment.settings import cell_settings
 from dcsparse.methods.trainer import algorithms_version
 
@@ -91,6 +91,21 @@ class Task:
         """A rough guess of the seconds needed, which `Forecast` corrects by measuring."""
         is_cold = self.fold is None and "time_limit" not in self.cell.settings.options
         return self.fits * self.cell.fitter.effort(*self.cell.shape) * (COLD_FIT if is_cold else 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """The result of one task.
+
+    A fold gives `scores`, one for each grid point. A final task gives `fits` and their `trace`.
+    """
+
+    scores: list[FoldScore] = field(default_factory=list)
+    fits: list[FinalFit] = field(default_factory=list)
+    trace: list[Iteration] = field(default_factory=list)
+    cpu_s: float
+    wall_s: float
+    machine: Machine
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,24 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from dcsparse.errors import InputError
-from dcsparse.experiment.manifest import FORMAT, Manifest
+from dcsparse.experiment.manifest import FORMAT, Machine, Manifest
 from dcsparse.experiment.records import FinalFit, GridScore, Iteration
 from dcsparse.text import from_csv_text
 
 Row = TypeVar("Row", FinalFit, GridScore, Iteration)
 NOT_IN_FORMAT_1 = {"repeat", "params", "solver", "failed_folds", "init"}
 DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error)
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """The rows of one cell on one train/test split, and what all of their tasks took."""
+
+    runs: list[FinalFit]
+    cv: list[GridScore]
+    traces: list[Iteration]
+    cpu_s: float | None = None
+    machines: tuple[Machine, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -7,18 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from dcsparse.experiment.answer import Answer
 from dcsparse.experiment.failure import Failure
 from dcsparse.experiment.perform.agenda import Agenda
-from dcsparse.experiment.perform.forecast import Forecast
-from dcsparse.experiment.perform.schedule import Schedule
+from dcsparse.experiment.perform.schedule import Forecast, Schedule
 from dcsparse.experiment.perform.workers import Workers, local_workers
-from dcsparse.experiment.plan import Cell, Plan, Task
+from dcsparse.experiment.plan import Answer, Cell, Plan, Task
 from dcsparse.experiment.results import Results
-from dcsparse.experiment.store.folder import exclusive, logged
+from dcsparse.experiment.store.folder import Publisher, SavedWork, exclusive, logged
 from dcsparse.experiment.store.merge import merged, read_earlier
-from dcsparse.experiment.store.publisher import Publisher
-from dcsparse.experiment.store.saved_work import SavedWork
 from dcsparse.text import counted
 
 log = logging.getLogger(__name__)

@@ -1,19 +1,21 @@
 """Present the user's f = g − h over K as a problem for the DCA loop."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
 import cvxpy as cp
 import numpy as np
 
-from dcsparse.arrays import Vector
+from dcsparse.arrays import Vector, dense
 from dcsparse.dca.loop import Point
 from dcsparse.dca.surrogates import Surrogate
 from dcsparse.errors import InputError, SolverError
 from dcsparse.general.dc_program import DCProgram
 from dcsparse.general.program import (
     ATTEMPTS,
+    CLARABEL,
     INFEASIBLE,
     SOLVED,
     UNBOUNDED,
@@ -23,7 +25,6 @@ from dcsparse.general.program import (
     flat_value,
     run_solver,
 )
-from dcsparse.general.subgradient import subgradient
 
 FEASIBLE = 1e-7  # the violation that passes, relative to the size of a constraint's terms
 NEGLIGIBLE = 1e-8  # a change of f that does not count, relative to the problem's magnitude
@@ -171,3 +172,21 @@ def nudged(point: Point) -> Point:
     rng = np.random.default_rng(0)
     x, *others = (b + NUDGE * rng.uniform(0.1, 1, b.size) for b in (point.x, *point.others))
     return replace(point, x=x, others=tuple(others))
+
+
+def subgradient(h: cp.Expression) -> list[Vector]:
+    """Give the subgradient as one flat block for each of `h.variables()`."""
+    with suppress(NotImplementedError, ValueError, TypeError), np.errstate(all="ignore"):
+        gradient = h.grad
+        blocks = [gradient[variable] for variable in h.variables()]
+        if all(block is not None for block in blocks):
+            return [np.ravel(dense(b)) for b in blocks]
+    return _from_multipliers(h)
+
+
+def _from_multipliers(h: cp.Expression) -> list[Vector]:
+    """Serve atoms with no gradient in cvxpy: the multiplier of min {h(v) : v = vᵏ} is −∂h(vᵏ)."""
+    pins = [flat(variable) == flat_value(variable) for variable in h.variables()]
+    if run_solver(cp.Problem(cp.Minimize(h), pins), CLARABEL) not in SOLVED:
+        raise SolverError("h has no subgradient at an iterate; constrain it to inside its domain.")
+    return [-np.ravel(pin.dual_value) for pin in pins]

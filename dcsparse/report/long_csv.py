@@ -43,12 +43,7 @@ def long_csv(runs: Sequence[Run], paper: bool = False) -> str:
 def _rows(run: Run, data: Data, printed: Counterparts) -> Iterator[list[object]]:
     cells = run.row(data)
     lines = [
-        (
-            name,
-            metrics.symbol_of(name),
-            [_parameter(run, c, name) for c in cells],
-            set[str](),
-        )
+        (name, metrics.symbol_of(name), [_parameter(run, c, name) for c in cells], set[str]())
         for name in metrics.parameter_names(cells)
     ]
     lines += [

@@ -60,7 +60,7 @@ def assess(
         for parts in zip(*scores, strict=True)
     ]
     curve = None
-    if procedure.max_features is not None:
+    if procedure.settings.max_features is not None:
         accuracies = np.array([one.balanced_accuracy for one in held_out])
         tried = smaller(procedure.settings)[: len(held_out)]
         curve = Curve(tried, accuracies, len(tried) - 1, selections / len(splits))
@@ -71,7 +71,7 @@ def _scored(
     X: Matrix, y: np.ndarray, X_held: Matrix, relatives: Relatives, procedure: Procedure
 ) -> Scored:
     learner = learner_of(X, y)
-    fits = [*learn_smaller(learner, procedure), learn(learner, relatives, procedure)[0]]
+    fits = [*learn_smaller(learner, procedure.settings), learn(learner, relatives, procedure)[0]]
     rules = [rule_of(one, X, procedure) for one in fits]
     scores = [rule.scores(X_held[:, one.support]) for rule, one in zip(rules, fits, strict=True)]
     return fits[-1].support, scores

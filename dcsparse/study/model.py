@@ -1,13 +1,16 @@
 """A fitted model with its preprocessing: all that predicting needs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from dcsparse.arrays import Matrix, Vector, dense, winners
 from dcsparse.datasets.missing import filled
-from dcsparse.readers import Schema
+from dcsparse.readers import Feature, Schema, listing, quote
 from dcsparse.study.calibration import Calibration
+from dcsparse.text import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +51,18 @@ class SavedModel:
     @property
     def columns(self) -> list[str]:
         return list(dict.fromkeys(feature.column for feature in self.schema.features))
+
+
+def missing_value_notes(X: Matrix, features: Sequence[Feature]) -> list[str]:
+    """Write a note about the missing values, if there are any."""
+    if sparse.issparse(X):
+        gaps = np.bincount(X.indices[np.isnan(X.data)], minlength=X.shape[1])
+    else:
+        gaps = np.isnan(X).sum(axis=0)
+    # A category's indicators all miss the same cells.
+    columns = {features[j].column: int(gaps[j]) for j in np.flatnonzero(gaps).tolist()}
+    if not columns:
+        return []
+    where = listing(f"{quote(name)} ({cells:,})" for name, cells in columns.items())
+    total = counted(sum(columns.values()), "missing value")
+    return [f"Filled {total} with the median of the training rows: {where}."]

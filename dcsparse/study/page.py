@@ -1,17 +1,27 @@
 """The report of a fit: one HTML page that needs no other file, no script and no network."""
 
 from collections.abc import Sequence
+from math import ceil, floor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from jinja2 import Environment, StrictUndefined
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
-from dcsparse.charts import COLOURS, drawing, inline_svg
+from dcsparse.charts import COLOURS, add_legend, drawing, inline_svg, series
+from dcsparse.selection.choosing import Curve
 from dcsparse.storage import write_atomically
-from dcsparse.study import charts, summary
+from dcsparse.study import summary
 from dcsparse.study.fitting import Fit
+from dcsparse.study.metrics import HeldOut
 from dcsparse.text import printable
 
+SIZE = 4.2, 3.2  # inches
+MOST_TICKS = 11
+GUESSING: dict[str, Any] = {"color": "0.45", "ls": "--", "lw": 1}
 TEMPLATE = Path(__file__).with_name("page.html.jinja")
 MOST_OTHERS = 15  # features that only some folds selected
 
@@ -28,8 +38,8 @@ def write_page(fit: Fit, source: str, notes: Sequence[str], version: str, path: 
     held = fit.assessment.held_out if fit.assessment else None
     standard = fit.model.rule.weights * fit.spreads
     with drawing():
-        size_chart = held and fit.curve and inline_svg(charts.size_chart(fit.curve, held.chance))
-        roc_chart = held and inline_svg(charts.roc_chart(held))
+        by_size = held and fit.curve and inline_svg(size_chart(fit.curve, held.chance))
+        roc = held and inline_svg(roc_chart(held))
     page = environment.from_string(TEMPLATE.read_text("utf-8")).render(
         fit=fit,
         source=source,
@@ -42,8 +52,8 @@ def write_page(fit: Fit, source: str, notes: Sequence[str], version: str, path: 
         by_weight=np.argsort(-np.abs(standard).max(axis=0), kind="stable"),
         largest=np.abs(standard).max(initial=0) or 1,
         frequent=_frequent(fit),
-        size_chart=size_chart,
-        roc_chart=roc_chart,
+        size_chart=by_size,
+        roc_chart=roc,
     )
     write_atomically(path, page.encode(errors="replace"))  # a file's name may not be Unicode
 
@@ -56,3 +66,40 @@ def _frequent(fit: Fit) -> list[int]:
     others = np.setdiff1d(np.flatnonzero(selections), fit.support)
     others = others[np.argsort(-selections[others], kind="stable")][:MOST_OTHERS]
     return sorted([*fit.support.tolist(), *others.tolist()], key=lambda j: -selections[j])
+
+
+def size_chart(curve: Curve, chance: float) -> Figure:
+    """Draw the score against the number of features, or against λ."""
+    figure, axes = _panel()
+    places, step = range(len(curve.scores)), ceil(len(curve.scores) / MOST_TICKS)
+    axes.plot(places, curve.scores, ms=4, **series(0))
+    axes.plot(curve.best, curve.scores[curve.best], "o", ms=11, mfc="none", mec=COLOURS[1], mew=1.6)
+    axes.axhline(chance, **GUESSING)
+    axes.set_xticks(places[::step], [f"{value:g}" for value in curve.axis[::step]])
+    axes.set(
+        xlabel="Number of features" if curve.is_by_size else "λ, the price of a feature",
+        ylabel="Balanced accuracy",
+        ylim=(floor(10 * min(chance, *curve.scores)) / 10 - 0.01, 1.01),
+    )
+    return figure
+
+
+def roc_chart(held: HeldOut) -> Figure:
+    """Draw the true positive rate against the false one."""
+    figure, axes = _panel()
+    styles = {name: series(place) for place, name in enumerate(held.roc_curves)}
+    for name, rates in held.roc_curves.items():
+        axes.plot(*rates, markevery=0.25, ms=4, **styles[name])
+    axes.plot([0, 1], [0, 1], **GUESSING)
+    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.set(
+        xlabel="False positive rate (1 − specificity)", ylabel="True positive rate (sensitivity)"
+    )
+    add_legend(figure, styles)
+    return figure
+
+
+def _panel() -> tuple[Figure, Axes]:
+    axes = (figure := Figure(figsize=SIZE, layout="constrained")).subplots()
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    return figure, axes

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from dcsparse.arrays import Matrix
 from dcsparse.readers import FileOptions, read_unlabelled
-from dcsparse.study.gaps import missing_value_notes
-from dcsparse.study.model import SavedModel
+from dcsparse.study.model import SavedModel, missing_value_notes
 from dcsparse.text import csv_of, printable
 
 UNCALIBRATED = (

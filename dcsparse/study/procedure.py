@@ -1,5 +1,6 @@
-"""Everything that is learnt from rows: the fill, the number of features, and the weights."""
+"""How `fit` makes a model of some rows, by the user's options: the fill, the size, the weights."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,16 +8,17 @@ from scipy import sparse
 
 from dcsparse.arrays import Matrix
 from dcsparse.datasets.missing import filled, medians
-from dcsparse.errors import InputError
+from dcsparse.errors import InputError, suggest
 from dcsparse.losses.standardise import SPARSE_BELOW
 from dcsparse.methods import method_named, require_ability
-from dcsparse.methods.method import Method, Settings
-from dcsparse.readers import class_order
+from dcsparse.methods.method import Settings
+from dcsparse.readers import Labelled, class_order, quote, quoted
 from dcsparse.selection.choosing import USUAL_LAMS, Curve, candidates, choose, usual_size
 from dcsparse.selection.learner import Classifier, Learner
 from dcsparse.selection.sample import Sample
 from dcsparse.study.holdout import Relatives
 from dcsparse.study.model import Rule
+from dcsparse.text import counted
 
 CHOOSING_METHOD, GIVEN_SIZE_METHOD = "forward", "search"
 TIME_LIMIT = 20.0  # seconds for each fit by a method that may otherwise run for ever
@@ -24,18 +26,16 @@ TIME_LIMIT = 20.0  # seconds for each fit by a method that may otherwise run for
 
 @dataclass(frozen=True)
 class Procedure:
-    """How a model is made. With no `lam` or `max_features`, cross-validation picks its size.
+    """How a model is made.
 
     Attributes
     ----------
-    include : The positions of the features that are always in the model.
+    chooses_size : Cross-validation picks the size or the λ, in place of that of the settings.
     positive : The class that a high score means, of two.
     """
 
-    method: Method
-    lam: float | None = None
-    max_features: int | None = None
-    include: tuple[int, ...] = ()
+    settings: Settings
+    chooses_size: bool
     positive: str | None = None
 
     @classmethod
@@ -49,33 +49,22 @@ class Procedure:
             raise InputError(f"--lam must lie strictly between 0 and 1, not {lam}. Try 0.05.")
         if max_features is not None and max_features < 1:
             raise InputError(f"--max-features must be at least 1, not {max_features}.")
-        usual = CHOOSING_METHOD if lam is None and max_features is None else GIVEN_SIZE_METHOD
+        chooses_size = lam is None and max_features is None
+        usual = CHOOSING_METHOD if chooses_size else GIVEN_SIZE_METHOD
         chosen = method_named(usual if method is None else method)
         if max_features is not None:
             require_ability(chosen, "takes_max_features", "take --max-features", "use --method")
         if includes:
             require_ability(chosen, "takes_include", "take --include", "use --method")
-        return cls(chosen, lam, max_features)
-
-    @property
-    def chooses_size(self) -> bool:
-        return self.lam is None and self.max_features is None
+        price = USUAL_LAMS[0] if chooses_size else lam or 0.0
+        limit = TIME_LIMIT if chosen.needs_time_limit else None
+        return cls(
+            Settings(chosen, price, max_features=max_features, time_limit=limit), chooses_size
+        )
 
     @property
     def most_features(self) -> int:
-        return self.max_features or usual_size(len(self.include))
-
-    @property
-    def settings(self) -> Settings:
-        """Those of a given size. Where the size is chosen, each candidate replaces the λ."""
-        lam = USUAL_LAMS[0] if self.chooses_size else self.lam or 0.0
-        return Settings(
-            self.method,
-            lam,
-            max_features=self.max_features,
-            time_limit=TIME_LIMIT if self.method.needs_time_limit else None,
-            include=self.include,
-        )
+        return self.settings.max_features or usual_size(len(self.settings.include))
 
     def ordered(self, labels: np.ndarray) -> tuple[str, ...]:
         """List the classes in the user's order, with the positive one last."""
@@ -98,12 +87,12 @@ def learn(
     return learner.fit_each([curve.chosen])[0], curve
 
 
-def learn_smaller(learner: Learner, procedure: Procedure) -> list[Classifier]:
+def learn_smaller(learner: Learner, settings: Settings) -> list[Classifier]:
     """Fit a model of each size below a given `max_features`, for comparison."""
-    most = min(procedure.max_features or 0, learner.sample.X.shape[1]) - 1
-    if most < max(len(procedure.include), 1) or procedure.method.path is None:
+    most = min(settings.max_features or 0, learner.sample.X.shape[1]) - 1
+    if most < max(len(settings.include), 1) or settings.method.path is None:
         return []
-    return learner.path(replace(procedure.settings, max_features=most))
+    return learner.path(replace(settings, max_features=most))
 
 
 def rule_of(classifier: Classifier, X: Matrix, procedure: Procedure) -> Rule:
@@ -126,3 +115,51 @@ def _prepared(X: Matrix) -> Matrix:
         return X
     rows, columns = np.divmod(np.flatnonzero(present), X.shape[1])
     return sparse.csr_array((X[rows, columns], (rows, columns)), shape=X.shape)
+
+
+def with_include_and_positive(
+    procedure: Procedure, data: Labelled, include: Sequence[str], positive: str | None
+) -> Procedure:
+    """Complete the procedure with `--include` and `--positive`."""
+    included = sorted({j for given in include for j in _features(given, data)})
+    if (most := procedure.settings.max_features) is not None and len(included) > most:
+        names = quoted(data.schema.features[j].name for j in included)
+        raise InputError(
+            f"--include gives {counted(len(included), 'feature')} ({names}), which count toward "
+            f"--max-features. Raise that from {most}."
+        )
+    label = None if positive is None else _label(positive, class_order(data.y))
+    settings = replace(procedure.settings, include=tuple(included))
+    return replace(procedure, settings=settings, positive=label)
+
+
+def _features(given: str, data: Labelled) -> Iterator[int]:
+    """Yield the features of a column, of one category, or of several listed with commas."""
+    features = data.schema.features
+    names = list(dict.fromkeys(name for one in features for name in (one.column, one.name)))
+    for word in [given] if _match(given, names) else given.split(","):
+        if (name := _match(word, names)) is None:
+            raise InputError(
+                f"--include names {quote(word)}, which is not among the features. If it was left "
+                f"out, add --keep; otherwise {suggest(word, names)}"
+            )
+        yield from (j for j, one in enumerate(features) if name in (one.column, one.name))
+
+
+def _label(given: str, classes: Sequence[str]) -> str:
+    if len(classes) > 2:
+        raise InputError(
+            f"--positive needs two classes, and there are {len(classes)}, each with a score of "
+            "its own. Leave it out."
+        )
+    if (label := _match(given, classes)) is None:
+        raise InputError(f"--positive names {quote(given)}, but the classes are {quoted(classes)}.")
+    return label
+
+
+def _match(word: str, names: Sequence[str]) -> str | None:
+    """Find the name that is spelt so, or else the only one that differs in case or spacing."""
+    if word in names:
+        return word
+    alike = [name for name in names if name.casefold().split() == word.casefold().split()]
+    return alike[0] if len(alike) == 1 else None

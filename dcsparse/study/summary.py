@@ -28,7 +28,7 @@ def describe(fit: Fit) -> str:
 
 def overview(fit: Fit) -> list[str]:
     """Say what was read, what was selected, and by which method."""
-    sizes, method = fit.class_sizes, fit.procedure.method
+    sizes, method = fit.class_sizes, fit.procedure.settings.method
     classes = listing((f"{quote(name)} ({rows:,})" for name, rows in sizes.items()), MOST_LISTED)
     rows, features = fit.data.X.shape
     lines = [
@@ -39,8 +39,8 @@ def overview(fit: Fit) -> list[str]:
     if len(sizes) > 2:
         sharing = "The classes share one set" if method.shared_fit else "Each class has its own set"
         lines.append(f"{sharing} of features: {fit.support.size:,} in all.")
-    if fit.procedure.include:
-        names = listing(quote(fit.data.schema.features[j].name) for j in fit.procedure.include)
+    if include := fit.procedure.settings.include:
+        names = listing(quote(fit.data.schema.features[j].name) for j in include)
         lines.append(f"Always included: {names}.")
     if fit.status == Status.TIME_LIMIT:
         lines.append(f"It reached its {TIME_LIMIT:g}-second limit, so the optimum is not proven.")
@@ -103,8 +103,11 @@ def curve_caveat(fit: Fit) -> list[str]:
         lines.append("These sizes are for each class, so a model can have more features in all.")
     if procedure.chooses_size:
         lines.append("The size was chosen by these scores, so the best of them is optimistic.")
-        if curve and curve.chosen.max_features == procedure.most_features < fit.data.X.shape[1]:
-            more = f"--method {procedure.method.name} --max-features {2 * procedure.most_features}"
+        if (
+            curve
+            and curve.chosen.max_features == (most := procedure.most_features) < fit.data.X.shape[1]
+        ):
+            more = f"--method {curve.chosen.method.name} --max-features {2 * most}"
             lines.append(f"The largest size scored best, so more may help: try {more}.")
     return lines
 
@@ -118,10 +121,10 @@ def score_names(classes: tuple[str, ...]) -> list[str]:
 
 
 def _limit(fit: Fit) -> str:
-    procedure = fit.procedure
-    if procedure.lam is not None:
-        return f"with lam = {procedure.lam:g}"
-    if procedure.chooses_size and procedure.method.path is None:
+    procedure, settings = fit.procedure, fit.procedure.settings
+    if settings.lam and not procedure.chooses_size:
+        return f"with lam = {settings.lam:g}"
+    if procedure.chooses_size and settings.method.path is None:
         return "with lam chosen by cross-validation"
     each = " a class" if _is_limit_for_each_class(fit) else ""
     limit = f"of at most {procedure.most_features}{each}"
@@ -129,7 +132,7 @@ def _limit(fit: Fit) -> str:
 
 
 def _is_limit_for_each_class(fit: Fit) -> bool:
-    return len(fit.model.rule.classes) > 2 and not fit.procedure.method.shared_fit
+    return len(fit.model.rule.classes) > 2 and not fit.procedure.settings.method.shared_fit
 
 
 def _balanced(held: HeldOut) -> list[str]:

@@ -12,7 +12,7 @@ from dcsparse.cli import main
 from dcsparse.experiment import stopwatch
 from dcsparse.experiment.load import find_config, load_experiment
 from dcsparse.experiment.perform import workers
-from dcsparse.experiment.perform.forecast import Forecast
+from dcsparse.experiment.perform.schedule import Forecast
 from dcsparse.experiment.plan import make_plan
 from dcsparse.experiment.results import read_results
 from dcsparse.methods import METHODS

@@ -9,7 +9,7 @@ import pytest
 
 from dcsparse.experiment.columns.fitter import FoldScore, GridPoint
 from dcsparse.experiment.perform import task as worker
-from dcsparse.experiment.perform.choice import summarise
+from dcsparse.experiment.perform.agenda import summarise
 from dcsparse.experiment.store.folder import exclusive
 from dcsparse.methods import trainer
 from tests.support import PROGRAM, command, rows_of, write_config, write_data

@@ -7,10 +7,9 @@ from importlib import import_module
 from logging.handlers import QueueHandler
 from queue import SimpleQueue
 
-from dcsparse.experiment.answer import Answer
 from dcsparse.experiment.failure import FAULTS, Failure, failure_of
 from dcsparse.experiment.perform.machine import this_machine
-from dcsparse.experiment.plan import Task
+from dcsparse.experiment.plan import Answer, Task
 from dcsparse.experiment.splits import Splits
 from dcsparse.experiment.stopwatch import Stopwatch
 

@@ -1,21 +1,27 @@
-"""A run's folder: its lock, its log, and its published files."""
+"""A run's folder: its lock, its log, its saved work, and the files that it publishes."""
 
 import json
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import asdict, fields
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from dcsparse.errors import InputError
+from dcsparse.experiment.plan import Answer
 from dcsparse.experiment.records import FinalFit, GridScore, Iteration
 from dcsparse.experiment.results import Results
-from dcsparse.experiment.store.saved_work import WORK
 from dcsparse.logs import listening
-from dcsparse.storage import write_together
+from dcsparse.storage import write_atomically, write_together
 from dcsparse.text import csv_of
 
+SHORTEST_PAUSE = 2.0  # seconds between two rewrites during a run
+PAUSE_PER_SECOND = 100  # so that rewriting takes at most a hundredth of the run
+WORK = ".work"
 LOG = "run.log"
 
 
@@ -72,3 +78,68 @@ def _cell(value: object) -> object:
     if isinstance(value, dict):
         return json.dumps(value, ensure_ascii=False) if value else None
     return int(value) if isinstance(value, bool) else value
+
+
+class SavedWork:
+    """Answers by their task's key. A file that cannot be read counts as work to do."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._adapter = folder / WORK, TypeAdapter(Answer)
+
+    def get(self, key: str) -> Answer | None:
+        try:
+            saved = json.loads((self._folder / f"{key}.json").read_bytes())
+            return self._adapter.validate_python(saved)
+        except (OSError, ValueError):
+            return None
+
+    def put(self, key: str, answer: Answer) -> None:
+        write_atomically(self._folder / f"{key}.json", json.dumps(vars(answer), default=_plain))
+
+
+def _plain(value: object) -> object:
+    return value.item() if hasattr(value, "item") else asdict(value)  # type: ignore[call-overload]
+
+
+class Publisher:
+    """Writes what `results` gives, and then lets `on_publish` add the formatted tables.
+
+    Attributes
+    ----------
+    blocked : The file that the last attempt could not replace, if any. On Windows, that happens
+        while a program such as Excel has it open.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        results: Callable[[], Results],
+        on_publish: Callable[[Path, Results], None],
+        say: Callable[[str], None],
+    ) -> None:
+        self._folder, self._results, self._on_publish, self._say = folder, results, on_publish, say
+        self._due = 0.0
+        self.blocked: str | None = None
+
+    def publish(self) -> Results:
+        began, results = monotonic(), self._results()
+        listed = results.without_unlisted_rows()
+        try:
+            write_results(self._folder, results)
+            self._on_publish(self._folder, listed)
+        except PermissionError as error:
+            if self.blocked != error.filename:
+                self._say(
+                    f"{error.filename} cannot be replaced; close any program that has it open. "
+                    "No work is lost meanwhile."
+                )
+            self.blocked = error.filename
+        else:
+            self.blocked = None
+        self._due = monotonic() + max(SHORTEST_PAUSE, PAUSE_PER_SECOND * (monotonic() - began))
+        return listed
+
+    def publish_if_due(self) -> bool:
+        if is_due := monotonic() >= self._due:
+            self.publish()
+        return is_due

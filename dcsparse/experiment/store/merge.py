@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from dcsparse.errors import InputError
-from dcsparse.experiment.answer import Repeat
 from dcsparse.experiment.failure import Failure
 from dcsparse.experiment.manifest import (
     SEEDING,
@@ -19,7 +18,7 @@ from dcsparse.experiment.manifest import (
 )
 from dcsparse.experiment.perform.machine import this_machine
 from dcsparse.experiment.plan import Cell, Plan, digest_of
-from dcsparse.experiment.results import Results, read_manifest, read_tables
+from dcsparse.experiment.results import Repeat, Results, read_manifest, read_tables
 
 Repeats = dict[int, Repeat]
 Place = tuple[str, str]  # a dataset's name and a column's label

@@ -22,9 +22,9 @@ class HingeLoss(HingeProblem):
         return HingeSubsets(self, engine)
 
     def smooth_fit(self) -> SmoothFit:
-        from dcsparse.losses.hinge.smoothed import SmoothedHinge
+        from dcsparse.losses.hinge.smoothed import SmoothHingeFit
 
-        return SmoothedHinge.empty(self)
+        return SmoothHingeFit.empty(self)
 
     def conditioned(self) -> Self:
         """Clip the columns in which a few huge values would hide the rest from a ranking."""

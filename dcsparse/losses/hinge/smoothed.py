@@ -25,7 +25,7 @@ MOST_NEWTON_STEPS = 50
 STEP_LENGTHS = tuple(0.4**turn for turn in range(20))
 
 
-class SmoothedHinge:
+class SmoothHingeFit:
     """The minimiser `point` of the objective, with the derivatives there."""
 
     def __init__(self, rows: TrainingSet, costs: Vector, columns: Matrix, point: Vector) -> None:

@@ -14,8 +14,8 @@ from dcsparse.losses.hinge.loss import hinge_loss
 from dcsparse.losses.hinge.qp import active_set, hessian, kernel, replay, rows
 from dcsparse.losses.hinge.qp.active_set import ActiveSet
 from dcsparse.losses.hinge.qp.newton import solve_newton
+from dcsparse.losses.hinge.qp.replay import extrapolated
 from dcsparse.losses.hinge.qp.solver import QuadraticSolver
-from dcsparse.losses.hinge.qp.trend import extrapolated
 from dcsparse.losses.loss import Solution
 from dcsparse.methods.trainer import Trainer
 from dcsparse.penalties import CappedL1

@@ -12,9 +12,8 @@ from dcsparse.losses.hinge.certificate import certified
 from dcsparse.losses.hinge.problem import HingeProblem
 from dcsparse.losses.hinge.qp.hessian import FEW_FEATURES
 from dcsparse.losses.hinge.qp.newton import solve_newton
-from dcsparse.losses.hinge.qp.replay import Replay
+from dcsparse.losses.hinge.qp.replay import POINTS, Replay, extrapolated
 from dcsparse.losses.hinge.qp.rows import RowSet, Solve, suits_row_set
-from dcsparse.losses.hinge.qp.trend import POINTS, extrapolated
 from dcsparse.losses.loss import Solution
 
 
