@@ -1,6 +1,7 @@
 """docs/api.md lists the whole public interface, and docs/contributing.md the formats' versions."""
 
 import ast
+import doctest
 import inspect
 import re
 from importlib import import_module
@@ -37,7 +38,7 @@ def test_every_public_name_has_a_section():
     assert set(dcsparse.__all__) <= SECTIONS.keys()
 
 
-@pytest.mark.parametrize("name", sorted(set(dcsparse.__all__) - {"ConcavePenalty"}))
+@pytest.mark.parametrize("name", sorted(set(dcsparse.__all__) - {"ConcavePenalty", "Problem"}))
 def test_every_parameter_is_listed_with_its_default(name):
     listed = listed_defaults(name)
     if name == "SparseSVCCV":
@@ -45,6 +46,13 @@ def test_every_parameter_is_listed_with_its_default(name):
         listed = {key: value for key, value in shared if f"`{key}`" in SECTIONS[name]} | listed
     parameters = inspect.signature(getattr(dcsparse, name)).parameters.values()
     assert listed == {one.name: one.default for one in parameters}
+
+
+def test_every_member_of_a_problem_is_listed():
+    members = {name for name in vars(dcsparse.Problem) if not name.startswith("_")}
+    first_cells = " ".join(re.findall(r"(?m)^\| (.*?) \|", SECTIONS["Problem"]))
+    assert set(re.findall(r"`(\w+)[`(]", first_cells)) == members
+    assert doctest.testmod(import_module(dcsparse.Problem.__module__)) == (0, 4)
 
 
 @pytest.mark.parametrize(("section", "names"), [("Methods", METHODS), ("Penalties", PENALTIES)])

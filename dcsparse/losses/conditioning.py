@@ -70,12 +70,15 @@ def _clipped(column: Vector, spread: float) -> Vector:
 
 
 def _count_dense(problem: TrainingSet, widths: Vector) -> tuple[Indices, Indices]:
-    """Count each column's gaps, and its fine ones."""
-    values = np.asfortranarray(problem.values(np.arange(problem.n_features)))
-    values.sort(axis=0)
-    gaps = _gaps(values)
-    counts = np.count_nonzero(gaps, axis=0)
-    return counts, _are_fine(gaps, widths / np.maximum(counts, 1)).sum(axis=0)
+    """Count each column's fine gaps, and all its gaps if it may have fine ones."""
+    values = np.asarray(problem.original.X.T[problem.original.features], float, order="C")
+    values.sort()
+    with np.errstate(over="ignore"):  # most columns have no gap that is even nearly fine
+        doubtful = _are_fine(np.diff(values), widths[:, None]).any(axis=1)
+    gaps, (counts, fine) = _gaps(values[doubtful].T), np.zeros((2, widths.size), dtype=np.intp)
+    counts[doubtful] = np.count_nonzero(gaps, axis=0)
+    fine[doubtful] = _are_fine(gaps, (widths / np.maximum(counts, 1))[doubtful]).sum(axis=0)
+    return counts, fine
 
 
 def _count_sparse(problem: TrainingSet, widths: Vector) -> tuple[Indices, Indices]:

@@ -14,6 +14,7 @@ from dcsparse.methods import METHODS
 from tests.support import command
 
 PAGE = (Path(__file__).parents[2] / "docs" / "extending.md").read_text("utf-8")
+EXAMPLE = Path(__file__).parents[2] / "examples" / "l1_minus_l2.py"
 
 
 @pytest.fixture
@@ -39,6 +40,9 @@ def test_every_command_runs(folder, capsys):
         fits = [one for one in read_results(folder / "results" / name).runs if one.column == label]
         assert min(fit.powc_test for fit in fits) > 85
         assert all(parameter in fit.params for fit in fits)
+    ours = [one for one in read_results(folder / "results/algorithm").runs if "ℓ2" in one.column]
+    assert (len(ours), min(fit.powc_test for fit in ours) > 85) == (6, True)
+    assert (folder / "algorithm.py").read_text("utf-8") in EXAMPLE.read_text("utf-8")
 
 
 def test_a_method_is_one_file_and_one_line(folder, run, monkeypatch):
