@@ -105,6 +105,10 @@ class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
         )
 
     def _method(self) -> Method:
+        if isinstance(self.method, str) and ":" in self.method:
+            raise InputError(
+                f"Only a config takes {self.method!r}; import the function, and pass it."
+            )
         return own_method(self.method) if callable(self.method) else method_named(self.method)
 
     def _adopt(self, classifier: Classifier) -> None:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from copy import deepcopy
-from functools import partial
+from functools import cached_property, partial
 from time import monotonic
 from typing import Any, NamedTuple, TypeAlias
 
@@ -78,7 +78,7 @@ class Problem:
     def lam(self) -> float:
         return self._settings.lam
 
-    @property
+    @cached_property
     def X(self) -> Matrix:
         loss = self._loss
         return _read_only(loss.standardised_rows if self._settings.scale else loss.original.X)
@@ -99,7 +99,7 @@ class Problem:
         if self._is_spent:
             raise _NoIterationsLeft
         l1, l2 = self._weights(l1, "l1"), self._weights(l2, "l2")
-        surrogate = self._surrogate(l1, self._vector(linear, "gave solve as linear", True), l2)
+        surrogate = self._surrogate(l1, self._vector(linear, "gave solve's linear", True), l2)
         try:
             self._last = self._descent.minimise(surrogate, self._last)
         except UnboundedError:
@@ -180,10 +180,10 @@ class Problem:
         return _Iterate(None, self._descent.point(solution), solution)
 
     def _weights(self, given: Any, name: str) -> Vector:
-        if (weights := self._vector(given, f"gave solve as {name}", True)).min() < 0:
+        if (weights := self._vector(given, f"gave solve's {name}", True)).min() < 0:
             raise self._fault(
-                f"gave solve a negative {name}, {weights.min():g}, which is not convex; linearise "
-                "that part, and pass it as linear."
+                f"gave solve a negative {name}, {weights.min():g}, which is not convex; look for "
+                "a missing abs, or pass that part's tangent as linear."
             )
         return weights
 
@@ -201,7 +201,7 @@ class Problem:
         if values.shape != (size,) and (values.ndim or not may_be_number):
             raise self._fault(f"{deed} an array of the shape {values.shape}; give {wanted}.")
         if not np.isfinite(values).all():
-            value = "NaN" if np.isnan(values).any() else "an infinite value"
+            value = "a NaN" if np.isnan(values).any() else "an infinite value"
             raise self._fault(f"{deed} {value}; keep it finite, and look for a division by 0.")
         return np.full(size, values, dtype=float)
 
@@ -210,16 +210,19 @@ class Problem:
 
 
 def _read_only(values: Matrix) -> Matrix:
-    """Give a view, or of sparse rows a copy, since their structure cannot be locked."""
-    guarded = values.copy() if is_sparse(values) else values.view()
-    (guarded.data if is_sparse(values) else guarded).flags.writeable = False
+    """Give a view, or of sparse rows a copy, which SciPy then has no need to tidy in place."""
+    guarded = values.copy() if is_sparse(values) else np.asarray(values, dtype=float).view()
+    if is_sparse(guarded):
+        guarded.sum_duplicates()
+    (guarded.data if is_sparse(guarded) else guarded).flags.writeable = False
     return guarded
 
 
 def own_method(algorithm: Algorithm, name: str | None = None) -> Method:
     """Make a method of a user's algorithm. Its signature says what it takes."""
-    preset = getattr(algorithm, "keywords", {})  # those of a `functools.partial`
-    inner = getattr(algorithm, "func", algorithm)
+    inner, preset = algorithm, {}
+    if isinstance(algorithm, partial):
+        inner, preset = algorithm.func, algorithm.keywords
     name = name or getattr(inner, "__name__", type(inner).__name__)
     try:
         signature = inspect.signature(algorithm)
@@ -234,6 +237,11 @@ def own_method(algorithm: Algorithm, name: str | None = None) -> Method:
         for key, one in signature.parameters.items()
         if key not in first and one.kind not in (one.VAR_POSITIONAL, one.POSITIONAL_ONLY)
     }
+    if len(first) < 2 and parameters.keys() <= {ANY_PARAMETER}:
+        raise InputError(
+            f"The algorithm {name} hides its parameters behind *args, so it cannot be given its θ; "
+            "name them, or use functools.wraps in its decorator."
+        )
     supplied = {"theta", "penalty"} & (parameters.keys() - preset.keys())
     return Method(
         name,
@@ -273,13 +281,13 @@ def _fit(
     arguments = {name: offered[name] for name in supplied} | deepcopy(dict(settings.params))
     iterates = algorithm(problem, problem._start, **arguments)
     if not isinstance(iterates, Iterator):
-        raise problem._fault("is no generator; let it yield each iterate, and not return it.")
+        raise problem._fault("is not a generator; use yield for each iterate, and not return.")
     # Without a θ there is no approximation, so the trace counts the features themselves.
     cost = DCA2(penalty, settings.lam).cost if supplied else partial(_price, settings.lam)
     objectives: list[float] = []
     status = Status.ITERATION_CAP
     with suppress(_NoIterationsLeft):
-        for x in iterates:
+        for x in _yielded(iterates, problem):
             if problem._is_spent:
                 break
             last = problem._iterate(x, "yielded")
@@ -295,6 +303,22 @@ def _fit(
         raise problem._fault("yielded nothing; let it yield each iterate, the first one too.")
     thetas = (penalty.theta,) * len(objectives) if supplied else ()
     return descent.model(DCARun(last.point, status, tuple(objectives), thetas), last.solution)
+
+
+def _yielded(iterates: Iterator[Vector], problem: Problem) -> Iterator[Vector]:
+    """Pass the iterates on, and refuse to lose a different answer that is returned after them."""
+    last = None
+    try:
+        while True:
+            yield (last := next(iterates))
+    except StopIteration as end:
+        returned = end.value
+    if (
+        last is not None
+        and isinstance(returned, np.ndarray)
+        and not problem.converged(last, returned)
+    ):
+        raise problem._fault("returned an answer that it did not yield; yield that one last.")
 
 
 def _price(lam: float, x: Vector) -> float:

@@ -46,6 +46,7 @@ def checked(settings: Settings, loss: Loss | None = None) -> Method:
     extra = settings.params.keys() - method.parameters.keys()
     if extra and ANY_PARAMETER not in method.parameters:
         known = [*method.parameters, *["max_features"] * method.takes_max_features]
+        known = [name for name in known if name not in extra]
         hint = suggest(min(extra), known) if known else "remove it."
         raise InputError(f"The method {method.name} has no parameter {min(extra)!r}; {hint}")
     if method.check:

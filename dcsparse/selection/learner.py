@@ -11,6 +11,7 @@ from dcsparse.arrays import Indices, Matrix, Vector, winners
 from dcsparse.dca.loop import Status
 from dcsparse.errors import InputError
 from dcsparse.losses.conditioning import SwampedColumnWarning, swamped_columns
+from dcsparse.methods import METHODS
 from dcsparse.methods.method import Model, Settings
 from dcsparse.methods.trainer import Trainer, checked
 from dcsparse.selection.sample import Sample
@@ -134,6 +135,8 @@ class Learner:
         for lam in SMALLER_LAMS:
             if lam < empty.settings.lam and self.fit(replace(empty.settings, lam=lam)).support.size:
                 return f"lam={lam:g} selects some."
+        if (method := empty.settings.method) not in METHODS.values():
+            return f"{method.name} selects none at any smaller λ either, so check its costs."
         return "no column lowers the loss, so no λ would help."
 
 

@@ -28,6 +28,10 @@ def capped(problem, x, theta):
 def top(problem, x, max_features, a=0.5):
     yield problem.refit(np.argsort(-np.abs(problem.y @ problem.X))[:max_features])
 
+def sharing(problem, x, penalty, height=1):
+    assert height == penalty.height == 7
+    yield x
+
 def endless(problem, x):
     while True:
         yield x
@@ -107,11 +111,16 @@ def test_parameters_come_from_params_and_grid_and_are_recorded(run, tmp_path, ca
     assert "only scores" not in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
+def test_a_name_that_the_algorithm_and_its_penalty_share_reaches_both(run):
+    keys = {"method": "mine.py:sharing", "penalty": "mine.py:Arctan", "params": {"height": 7}}
+    assert run(keys)[0] == 0
+
+
 def test_faulty_algorithms_are_named_and_the_others_still_run(run, tmp_path):
     names = ("short", "unbounded", "plain", "broken", "endless")
     status, table, error = run(*({"method": f"mine.py:{name}"} for name in names), max_iter=4)
     assert status == 1
-    for words in ("short yielded an array", "unbounded asked solve", "plain is no generator"):
+    for words in ("short yielded an array", "unbounded asked solve", "plain is not a generator"):
         assert f"mine.py:{words}" in " ".join((table + error).split())
     assert error.count("Traceback") == 1  # only for the fault inside the user's own code
     assert "in broken" in error
@@ -143,6 +152,8 @@ def test_an_edit_to_the_algorithm_is_noticed(run, tmp_path, performed):
         ({"method": "mine.py:capped", "params": {"k": 1}}, "has no parameter 'k'"),
         ({"method": "mine.py:capped", "penalty": "scad"}, "cannot take the penalty scad"),
         ({"method": "mine.py:endless", "theta": 1}, "takes no theta"),
+        ({"estimator": "mine.py:capped"}, "name it under method"),
+        ({"method": "mine.py:top", "eps": 1}, "goes under params or grid"),
         ({"method": "search", "init": "zero"}, "has no start to choose"),
         ({"method": "dca1", "init": "zeros"}, "init"),
         ({"estimator": "dcsparse:SparseSVC", "init": "zero"}, "An estimator takes no init"),

@@ -117,6 +117,13 @@ def test_the_rows_are_the_users_in_the_units_of_x_and_cannot_be_changed(scale, s
             values[0] = 0
 
 
+def test_raw_rows_are_floats_on_which_arithmetic_works():
+    pixels = np.abs(X).clip(0, 200).astype(np.uint8)
+    unsorted = sparse.csr_array(pixels)[:, ::-1][:, [3, 1, 0, 2, 5, 4]]
+    for rows in (pixels, unsorted):
+        assert abs(problem_of(rows, scale=False).X ** 2).max() == float(pixels.max()) ** 2
+
+
 @pytest.mark.parametrize("scale", [True, False])
 def test_the_loss_of_any_x_has_the_best_intercept(scale):
     problem, x = problem_of(scale=scale), np.array([1, -0.1, 0, 0, 0.2, 0])
@@ -223,18 +230,18 @@ def test_it_serves_cross_validation_several_classes_and_clones():
         (lambda p, x: 0.0, r"yielded an array of the shape \(\)"),
         (lambda p, x: None, "yielded None"),
         (lambda p, x: (x, 0.5), "yielded a value of type tuple"),
-        (lambda p, x: x + np.nan, "yielded NaN"),
-        (lambda p, x: p.solve(l1=np.ones(3)), r"gave solve as l1 an array of the shape \(3,\)"),
-        (lambda p, x: p.solve(l1=1, linear=x + np.nan), "gave solve as linear NaN"),
-        (lambda p, x: p.solve(l1=np.inf), "gave solve as l1 an infinite value"),
-        (lambda p, x: p.solve(l1="1"), "gave solve as l1 a value of type str"),
+        (lambda p, x: x + np.nan, "yielded a NaN"),
+        (lambda p, x: p.solve(l1=np.ones(3)), r"gave solve's l1 an array of the shape \(3,\)"),
+        (lambda p, x: p.solve(l1=1, linear=x + np.nan), "gave solve's linear a NaN"),
+        (lambda p, x: p.solve(l1=np.inf), "gave solve's l1 an infinite value"),
+        (lambda p, x: p.solve(l1="1"), "gave solve's l1 a value of type str"),
         (lambda p, x: p.solve(l1=RAMP), "gave solve a negative l1, -1"),
         (lambda p, x: p.solve(l2=-0.5), "gave solve a negative l2, -0.5"),
         (lambda p, x: p.solve(l1=0.1, linear=50), "asked .* unbounded"),
         (lambda p, x: p.solve(linear=50, l2=RAMP.clip(0)), "asked .* unbounded"),
         (lambda p, x: p.gradient(x), "asked for the gradient, but the hinge loss has none"),
         (lambda p, x: p.loss(x[:2]), "gave loss an array of the shape"),
-        (lambda p, x: p.converged(x, x + np.nan), "gave converged NaN"),
+        (lambda p, x: p.converged(x, x + np.nan), "gave converged a NaN"),
         (lambda p, x: p.refit([6]), "gave refit no set of columns"),
         (lambda p, x: p.refit(x), "gave refit no set of columns"),
     ],
@@ -247,12 +254,25 @@ def test_a_wrong_step_is_named_with_the_function(step, words):
         SparseSVC(method=mine).fit(X, y)
 
 
+def test_an_empty_answer_is_not_blamed_on_the_data():
+    def heavy(problem, x):
+        yield problem.solve(l1=50)
+
+    with pytest.warns(UserWarning, match="heavy selects none at any smaller λ"):
+        SparseSVC(method=heavy).fit(X, y)
+
+
 def returning(problem, x):
     return problem.solve(l1=0.1)
 
 
 def silent(problem, x):
     yield from ()
+
+
+def withholding(problem, x):
+    yield problem.solve(l1=0.01)
+    return problem.refit([0])
 
 
 def demanding(problem, x, k):
@@ -262,9 +282,12 @@ def demanding(problem, x, k):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"method": returning}, "returning is no generator"),
+        ({"method": returning}, "returning is not a generator"),
+        ({"method": withholding}, "withholding returned an answer that it did not yield"),
+        ({"method": lambda *given, **named: dca2(*given, **named)}, "use functools.wraps"),
         ({"method": silent}, "silent yielded nothing"),
         ({"method": lambda x: x}, "must be a function that takes a problem and a start"),
+        ({"method": "mine.py:f"}, "import the function, and pass it"),
         ({"method": demanding}, "demanding needs the parameter 'k'"),
         ({"method": demanding, "method_params": {"K": 1}}, "no parameter 'K'; did you mean 'k'"),
         ({"method": "dca1", "method_params": {"k": 1}}, "dca1 has no parameter 'k'"),

@@ -71,10 +71,10 @@ class MethodFitter:
         kind, method = self._penalty_class(), self._method
         params: Params = self._params(point) | ({} if point.a is None else {"a": point.a})
         most = None if "method" in self.codes else params.pop("max_features", None)
-        shaping = params.keys() - method.parameters.keys() if method.takes_penalty else set()
-        if "method" in self.codes:
-            shaping &= parameters_of(kind).keys()
-        shape = {name: params.pop(name) for name in shaping}
+        shape = dict(params) if method.takes_penalty else {}
+        if "method" in self.codes:  # a name that the algorithm and its penalty share goes to both
+            shape = {name: shape[name] for name in shape.keys() & parameters_of(kind).keys()}
+        params = {k: v for k, v in params.items() if k in method.parameters or k not in shape}
         options = dict(self.cell.options)
         return Settings(
             method,

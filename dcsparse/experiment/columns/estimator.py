@@ -54,6 +54,8 @@ class OwnEstimator:
         return grid_of(self.cell, [None])
 
     def check(self) -> None:
+        if inspect.isgeneratorfunction(imported(self.code)):
+            raise InputError(f"{self.cell.estimator} is an algorithm; name it under method.")
         model = self._built(self.grid[0], repeat=0)
         can_classify = hasattr(model, "fit") and hasattr(model, "predict")
         if not can_classify or isinstance(model, RegressorMixin):

@@ -133,7 +133,7 @@ def _explain(error: ValidationError, top: type[Section]) -> str:
         known = next((SECTIONS[key] for key in SECTIONS if key in parents), top)
         where = f" in {_dotted(parents)}" if parents else ""
         hint = suggest(last, known.model_fields, most=20)
-        if issubclass(known, Values) and hint.startswith("choose"):
+        if issubclass(known, Values):
             hint += " A parameter of your own goes under params or grid."
         return f"unknown key {last!r}{where}; {hint}"
     key = _dotted(problem["loc"])

@@ -47,6 +47,11 @@ def iteration_plates(run: Run) -> Iterator[Plate]:
             f"The approximate objective f + λΣr(x) after each iteration from the {first}first "
             "start, as a share of its value after the first. A mark ends each run."
         )
+        if own := [cell.label for cell in fixed if cell.setup and ":" in cell.setup.name]:
+            caption += (
+                f" For {listed(own)}, r is the column's penalty, or the count if it has no θ. That "
+                "need not be what it minimises, so its curve can rise."
+            )
         yield Plate("objective", caption, by_dataset(run, fixed, _objective, _objective_axes))
     if rising:
         caption = f"θ after each iteration of the {first}updating procedure."
