@@ -211,11 +211,14 @@ class Problem:
 
 def _read_only(values: Matrix) -> Matrix:
     """Give a view, or of sparse rows a copy, which SciPy then has no need to tidy in place."""
-    guarded = values.copy() if is_sparse(values) else np.asarray(values, dtype=float).view()
-    if is_sparse(guarded):
-        guarded.sum_duplicates()
-    (guarded.data if is_sparse(guarded) else guarded).flags.writeable = False
-    return guarded
+    if is_sparse(values):
+        values = values.copy()
+        values.sum_duplicates()
+        values.data.flags.writeable = False
+    else:
+        values = values.astype(float, copy=False).view()
+        values.flags.writeable = False
+    return values
 
 
 def own_method(algorithm: Algorithm, name: str | None = None) -> Method:
