@@ -76,15 +76,16 @@ def test_search_is_never_worse_than_updating_theta(seed):
 
 
 @pytest.mark.parametrize("seed", [0, 2, 3, 7])
-def test_search_finds_many_columns_that_predict_only_together(seed):
+@pytest.mark.parametrize(("lam", "most"), [(0.01, None), (0.0, 7)])
+def test_search_finds_many_columns_that_predict_only_together(seed, lam, most):
     """Their noise cancels in their sum. Single moves stall among the decoys, but DCA does not."""
     rng = np.random.default_rng(seed)
     X, y = rng.normal(size=(80, 120)), np.resize([1.0, -1.0], 80)
     X[:, :8] += 0.2 * y[:, None] - X[:, :8].mean(axis=1, keepdims=True)
     X[:, 8:] += 0.25 * y[:, None] * rng.random(112)
-    model = fit(X, y, "search", 0.01)
+    model = fit(X, y, "search", lam, max_features=most)
     assert set(model.support) <= set(range(8))
-    assert model.objective < 0.075
+    assert model.objective == pytest.approx(7 * lam, abs=1e-7)
 
 
 def test_search_finds_a_pair_that_no_single_feature_hints_at():
