@@ -39,9 +39,9 @@ def predict(
         encoding=encoding,
         sheet=sheet,
     )
-    predictions = predict_file(fitted, file, options, scores)
-    for note in predictions.notes:
+    table, notes = predict_file(fitted, file, options, scores)
+    for note in notes:
         say(note)
     # UTF-8 in any locale, or a label that the locale lacks would be lost.
-    sys.stdout.buffer.write(predictions.as_csv().encode())
+    sys.stdout.buffer.write(table.encode())
     sys.stdout.buffer.flush()

@@ -16,8 +16,11 @@ log = logging.getLogger(__name__)
 def first_to_pass(attempts: Attempts[T], check: Callable[[T], object] = lambda _: None) -> T:
     """Give the first answer that comes, and passes the check, without a `SolverError`."""
     answer, fault = None, "No solver was tried."
-    while attempt := _next(attempts, answer):
-        (name, solve), answer = attempt, None
+    while True:
+        try:
+            (name, solve), answer = attempts.send(answer), None
+        except StopIteration:
+            raise SolverError(fault) from None
         try:
             check(answer := solve())
         except SolverError as error:
@@ -25,11 +28,3 @@ def first_to_pass(attempts: Attempts[T], check: Callable[[T], object] = lambda _
         else:
             log.debug("%s answered.", name)
             return answer
-    raise SolverError(fault)
-
-
-def _next(attempts: Attempts[T], rejected: T | None) -> tuple[str, Callable[[], T]] | None:
-    try:
-        return attempts.send(rejected)
-    except StopIteration:
-        return None

@@ -12,18 +12,21 @@ from time import monotonic
 
 import numpy as np
 
-from dcsparse.arrays import Vector
+from dcsparse.arrays import Matrix, Vector
 from dcsparse.dca.loop import Status, deadline_after
+from dcsparse.errors import SolverError
 from dcsparse.losses.loss import Loss, priced
 from dcsparse.losses.subsets import Plane
 from dcsparse.methods.method import Method, Model, Settings
-from dcsparse.methods.supports.joint import joint_points
 
 SHORTLIST = 6  # columns whose gain is worked out with care
 LEAST_GAIN = 1e-12  # for each row
 TIE = 1e-11  # for each row; gains this close are equal, and the first column wins
 LEAST_INDEPENDENCE = 1e-7  # the share of its variance below which a column follows from others
 PATIENCE = 10  # features added in a row without a lower ℓ0 objective, after which the growth ends
+JOINT_RIDGE = 1.0  # on the standardised weights, beside costs that sum to the number of rows
+TOLERANCE = 1e-8  # on the relative fall of the objective in one step
+OUT_OF_STEPS = 1  # L-BFGS-B's status; at its other two, no step can lower the objective enough
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +116,7 @@ def _models(
     losses: Sequence[Loss], settings: Settings, selection: Selection, status: Status
 ) -> list[Model]:
     features = selection.features
-    points = selection.points if len(losses) == 1 else [*joint_points(losses, features)]
+    points = selection.points if len(losses) == 1 else [*_joint_points(losses, features)]
     return [
         Model.of(plane, loss, settings, status, iterations=len(features))
         for loss, plane in zip(losses, _planes(losses, features, points), strict=True)
@@ -125,6 +128,46 @@ def _planes(losses: Sequence[Loss], features: list[int], points: list[Vector]) -
         weights = np.zeros(loss.n_features)
         weights[features] = point[1:]
         yield loss.plane(weights, -float(point[0]))
+
+
+def _joint_points(losses: Sequence[Loss], features: list[int]) -> Matrix:
+    """Fit all classes' intercepts and weights together, by multinomial logistic regression.
+
+    Scores that are each fitted against the rest mask a class that lies between two others, since no
+    plane cuts it off from them both. Scores that are fitted to beat each other do not.
+    """
+    from scipy.optimize import minimize
+
+    # A loss's positive rows are its class's, and their costs carry that class's weight.
+    chosen = np.array(features, dtype=np.intp)
+    A = np.vstack([one.columns(chosen)[one.labels > 0] for one in losses])
+    by_class = [one.costs[one.labels > 0] for one in losses]
+    costs = np.concatenate(by_class)
+    costs *= losses[0].total_count / costs.sum()
+    truth = np.repeat(np.eye(len(losses)), list(map(len, by_class)), axis=1)
+    columns, ridge = (
+        np.vstack([np.ones(len(A)), A.T]),
+        np.append(0.0, [JOINT_RIDGE] * len(features)),
+    )
+    # In these coordinates the first Hessian is about the identity, which saves most of the steps.
+    hessian = (columns * (costs / len(losses))) @ columns.T + np.diag(ridge)
+    whitening = np.linalg.inv(np.linalg.cholesky(hessian))
+
+    def objective(flat: Vector) -> tuple[float, Vector]:
+        points = flat.reshape(len(losses), -1) @ whitening
+        logits = points @ columns
+        logits -= logits.max(axis=0)
+        odds = np.exp(logits)
+        totals = odds.sum(axis=0)
+        loss = costs @ (np.log(totals) - (logits * truth).sum(axis=0))
+        gradient = ((odds / totals - truth) * costs) @ columns.T + ridge * points
+        return loss + (points**2 @ ridge).sum() / 2, (gradient @ whitening.T).ravel()
+
+    start, options = np.zeros(len(losses) * len(ridge)), {"ftol": TOLERANCE}
+    found = minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
+    if found.status == OUT_OF_STEPS:
+        raise SolverError("The classes' weights did not settle; use less extreme row weights.")
+    return found.x.reshape(len(losses), -1) @ whitening
 
 
 METHOD = Method(

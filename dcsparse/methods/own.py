@@ -310,17 +310,14 @@ def _fit(
 
 def _yielded(iterates: Iterator[Vector], problem: Problem) -> Iterator[Vector]:
     """Pass the iterates on, and refuse to lose a different answer that is returned after them."""
-    last = None
+    last: Any = None
     try:
         while True:
             yield (last := next(iterates))
     except StopIteration as end:
         returned = end.value
-    if (
-        last is not None
-        and isinstance(returned, np.ndarray)
-        and not problem.converged(last, returned)
-    ):
+    is_answer = last is not None and isinstance(returned, np.ndarray)
+    if is_answer and not problem.converged(last, returned):
         raise problem._fault("returned an answer that it did not yield; yield that one last.")
 
 

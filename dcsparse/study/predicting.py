@@ -1,6 +1,5 @@
 """Apply a model to a file."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from dcsparse.arrays import Matrix
@@ -14,22 +13,10 @@ UNCALIBRATED = (
 )
 
 
-@dataclass(frozen=True)
-class Predictions:
-    """Named columns with one cell a row, in the file's order."""
-
-    columns: dict[str, list[str]]
-    notes: tuple[str, ...]
-
-    def as_csv(self) -> str:
-        rows = [self.columns, *zip(*self.columns.values(), strict=True)]
-        return csv_of(map(printable, row) for row in rows)
-
-
 def predict_file(
     model: SavedModel, path: Path, options: FileOptions, with_scores: bool
-) -> Predictions:
-    """Predict each row's class, and if asked give its scores and probabilities."""
+) -> tuple[str, list[str]]:
+    """Give each row's class as CSV, if asked with its scores and probabilities, and the notes."""
     data = read_unlabelled(path, model.schema, options)
     notes = [*data.notes, *missing_value_notes(data.X, model.schema.features)]
     columns, classes = {"prediction": model.rule.predict(data.X).tolist()}, model.rule.classes
@@ -43,7 +30,8 @@ def predict_file(
     if data.identifiers:
         name, cells = data.identifiers
         columns = {"id" if name in columns else name: cells} | columns
-    return Predictions(columns, tuple(notes))
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    return csv_of(map(printable, row) for row in rows), notes
 
 
 def _named(kind: str, values: Matrix, classes: tuple[str, ...]) -> dict[str, list[str]]:

@@ -69,7 +69,8 @@ class MethodFitter:
     def settings(self, point: GridPoint, start_seed: tuple[int, ...] | None = None) -> Settings:
         """Give the settings of the fit at one grid point."""
         kind, method = self._penalty_class(), self._method
-        params: Params = self._params(point) | ({} if point.a is None else {"a": point.a})
+        params = self.cell.params | point.params
+        params |= {} if point.a is None else {"a": point.a}
         most = None if "method" in self.codes else params.pop("max_features", None)
         shape = dict(params) if method.takes_penalty else {}
         if "method" in self.codes:  # a name that the algorithm and its penalty share goes to both
@@ -169,9 +170,6 @@ class MethodFitter:
         require_choice("penalty", name := self.cell.penalty or "capped_l1", PENALTIES)
         return PENALTIES[name]
 
-    def _params(self, point: GridPoint) -> Params:
-        return self.cell.params | point.params
-
     def _start_seed(self, split: Split, start: int) -> tuple[int, ...]:
         fold = 0 if split.fold is None else split.fold + 1
         name, later = zlib.crc32(split.data.name.encode()), [split.repeat] * bool(split.repeat)
@@ -187,7 +185,7 @@ class MethodFitter:
         self, model: Model, point: GridPoint, split: Split, start: int, seconds: float
     ) -> FinalFit:
         data, method = split.data, self._method
-        params = self.defaults() | self._params(point)
+        params = self.defaults() | self.cell.params | point.params
         if "a" in params and point.a is not None:
             params["a"] = point.a
         row = FinalFit(

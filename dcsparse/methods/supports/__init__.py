@@ -1,1 +1,1 @@
-"""What `search`, `exact` and `forward` do with sets of features, whatever the loss."""
+"""What `search` and `exact` do with sets of features, whatever the loss."""
