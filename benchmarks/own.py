@@ -15,6 +15,7 @@ from dcsparse import ConcavePenalty, Problem
 from dcsparse.arrays import Vector
 from dcsparse.experiment.columns.builtin import load_solvers
 from dcsparse.experiment.load import find_config, load_config
+from dcsparse.experiment.settings import FEW_FEATURES, LAM_FOR_FEW, LAM_FOR_MANY
 from dcsparse.losses.hinge.loss import hinge_loss
 from dcsparse.losses.loss import Loss
 from dcsparse.methods import METHODS
@@ -36,7 +37,8 @@ def dca2(problem: Problem, x: Vector, penalty: ConcavePenalty) -> Iterator[Vecto
 
 
 def sweep(loss: Loss, method: Method, thetas: list[float], is_hot: bool) -> list[Model]:
-    lam, hot = 0.1 if loss.n_features <= 100 else 0.001, Trainer(loss)
+    lam = LAM_FOR_FEW if loss.n_features <= FEW_FEATURES else LAM_FOR_MANY
+    hot = Trainer(loss)
     grid = (Settings(method, lam, CappedL1(one), scale=False, start_seed=(0,)) for one in thetas)
     return [(hot if is_hot else Trainer(loss)).fit(settings) for settings in grid]
 
@@ -49,10 +51,8 @@ def main() -> None:
     load_solvers()
     with threadpool_limits(1):
         for data in datasets(names):
-            loss, methods = (
-                hinge_loss(data.X_train, data.y_train),
-                [METHODS["dca2"], own_method(dca2)],
-            )
+            loss = hinge_loss(data.X_train, data.y_train)
+            methods = [METHODS["dca2"], own_method(dca2)]
             for is_hot in (True, False):
                 runs = [timed(sweep, loss, method, thetas, is_hot) for method in methods * ROUNDS]
                 ours, own = (min(seconds for _, seconds in runs[side::2]) for side in (0, 1))

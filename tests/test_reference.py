@@ -28,7 +28,8 @@ def test_committed_rows_are_what_the_code_produces(name, labels, tmp_path, capsy
     for ours, theirs in zip(rows_of(tmp_path), committed, strict=True):
         for key in ("theta", "objective", "lower_bound"):
             assert float(ours.pop(key) or 0) == pytest.approx(float(theirs.pop(key) or 0), rel=1e-6)
-        assert ours.items() >= theirs.items()
+        theirs.setdefault("init", ours["init"])  # a folder of format 2 does not store it
+        assert ours == theirs
 
 
 def test_the_tables_print_without_data_beside_the_papers_figures(capsys):

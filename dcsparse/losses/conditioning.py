@@ -43,8 +43,6 @@ def swamped_columns(problem: TrainingSet, fineness: float = HIDDEN) -> Indices:
 
 def with_clipped_columns(problem: Rows, swamped: Indices) -> Rows:
     """Clip these columns and standardise them anew. The original values are kept."""
-    if not swamped.size:
-        return problem
     columns = map(_clipped, problem.values(swamped).T, problem.spread[swamped])
     centre, spread, share = problem.centre.copy(), problem.spread.copy(), problem.counts
     A, centre[swamped], spread[swamped] = standardise(

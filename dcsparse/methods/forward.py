@@ -145,10 +145,8 @@ def _joint_points(losses: Sequence[Loss], features: list[int]) -> Matrix:
     costs = np.concatenate(by_class)
     costs *= losses[0].total_count / costs.sum()
     truth = np.repeat(np.eye(len(losses)), list(map(len, by_class)), axis=1)
-    columns, ridge = (
-        np.vstack([np.ones(len(A)), A.T]),
-        np.append(0.0, [JOINT_RIDGE] * len(features)),
-    )
+    columns = np.vstack([np.ones(len(A)), A.T])
+    ridge = np.append(0.0, [JOINT_RIDGE] * len(features))
     # In these coordinates the first Hessian is about the identity, which saves most of the steps.
     hessian = (columns * (costs / len(losses))) @ columns.T + np.diag(ridge)
     whitening = np.linalg.inv(np.linalg.cholesky(hessian))

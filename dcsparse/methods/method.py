@@ -21,7 +21,7 @@ ANY_PARAMETER = "**"  # among a method's parameters, it stands for any name
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """One way to choose features and weights. No other code tests a method's name.
+    """One way to choose features and weights.
 
     Attributes
     ----------

@@ -103,10 +103,8 @@ def curve_caveat(fit: Fit) -> list[str]:
         lines.append("These sizes are for each class, so a model can have more features in all.")
     if procedure.chooses_size:
         lines.append("The size was chosen by these scores, so the best of them is optimistic.")
-        if (
-            curve
-            and curve.chosen.max_features == (most := procedure.most_features) < fit.data.X.shape[1]
-        ):
+        most = procedure.most_features
+        if curve and curve.chosen.max_features == most < fit.data.X.shape[1]:
             more = f"--method {curve.chosen.method.name} --max-features {2 * most}"
             lines.append(f"The largest size scored best, so more may help: try {more}.")
     return lines

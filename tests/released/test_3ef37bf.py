@@ -1,7 +1,5 @@
 """What the release 3ef37bf stored still opens, and gives the same answers."""
 
-import csv
-import io
 import pickle
 import shutil
 from pathlib import Path
@@ -9,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support import command, rows_of
+from tests.support import command, rows_of, table_of
 
 STORED = Path(__file__).parent / "3ef37bf"
 
@@ -43,7 +41,7 @@ def test_the_pickled_estimators_predict_the_same():
 
 def test_the_result_folder_tabulates_with_the_same_figures(capsys):
     def means(text):
-        rows = csv.DictReader(io.StringIO(text))
+        rows = table_of(text)
         return {(r["dataset"], r["metric"], r["column"]): r["mean"] for r in rows if r["mean"]}
 
     status, output, _ = command(capsys, "table", STORED / "run", "--format", "csv")

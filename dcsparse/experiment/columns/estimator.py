@@ -20,7 +20,7 @@ from dcsparse.arrays import Matrix, Vector, dense
 from dcsparse.dca.loop import Status
 from dcsparse.errors import InputError, suggest
 from dcsparse.experiment.columns.fitter import FoldScore, GridPoint, attempted, grid_of, names_of
-from dcsparse.experiment.columns.inspection import init_of, linear_loss, used_features
+from dcsparse.experiment.columns.inspection import init_of, linear_loss, params_of, used_features
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, imported
 from dcsparse.experiment.records import FinalFit, Iteration, Params
@@ -147,13 +147,13 @@ class OwnEstimator:
         else:
             model, arguments, taken = clone(maker, safe=False), {}, []
         for name in sorted(params.keys() - arguments, key=len):  # a step before its parameters
-            if name not in (known := _params_of(model)):
+            if name not in (known := params_of(model)):
                 choices = dict.fromkeys([*taken, *known])
                 in_steps = [one for one in known if one.endswith(f"__{name}")]
                 hint = suggest(name, in_steps or choices) if choices else "remove it."
                 raise InputError(f"{self.cell.estimator} has no parameter {name!r}; {hint}")
             model.set_params(**{name: params[name]})
-        for name, value in _params_of(model).items():
+        for name, value in params_of(model).items():
             if name.rpartition("__")[2] == "random_state" and value is None:
                 model.set_params(**{name: seed})
         return model
@@ -179,10 +179,6 @@ class OwnEstimator:
 
 
 _OPEN_ENDED = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
-
-
-def _params_of(model: Any) -> Params:
-    return model.get_params() if hasattr(model, "get_params") else {}
 
 
 def _offered(model: Any, X: Matrix) -> Matrix:

@@ -46,9 +46,13 @@ def linear_loss(model: Any, X: Matrix, y: Vector) -> float | None:
     return float(slack[y > 0].mean() + slack[y < 0].mean())
 
 
+def params_of(model: Any) -> dict[str, Any]:
+    return model.get_params() if hasattr(model, "get_params") else {}
+
+
 def init_of(model: Any) -> str | None:
     """Say where a model starts, if it is or holds an estimator of ours whose method has a start."""
-    parts = [model, *(model.get_params() if hasattr(model, "get_params") else {}).values()]
+    parts = [model, *params_of(model).values()]
     ours = (one for one in parts if isinstance(one, SparseLinearClassifier))
     return next((one.init for one in ours if one._method().takes_starts), None)
 

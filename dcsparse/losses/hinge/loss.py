@@ -28,7 +28,8 @@ class HingeLoss(HingeProblem):
 
     def conditioned(self) -> Self:
         """Clip the columns in which a few huge values would hide the rest from a ranking."""
-        swamped = swamped_columns(self, STRAINED)
+        if not (swamped := swamped_columns(self, STRAINED)).size:
+            return self  # with what it has cached
         return replace(with_clipped_columns(self, swamped), clipped=frozenset(swamped.tolist()))
 
 

@@ -15,6 +15,7 @@ from scipy.linalg.lapack import dposv
 
 from dcsparse.arrays import Indices, Matrix, Vector
 from dcsparse.errors import SolverError
+from dcsparse.losses.linalg import plus_diagonal
 from dcsparse.losses.training_set import TrainingSet
 
 RIDGE = 10.0
@@ -37,8 +38,7 @@ class SmoothHingeFit:
         objective = loss + (ridge * point) @ point / 2
         for _ in range(MOST_NEWTON_STEPS):
             pull, curvature = costs * slope, costs * _bend(slope)
-            hessian = (columns * curvature) @ columns.T
-            hessian.ravel()[:: len(ridge) + 1] += ridge
+            hessian = plus_diagonal((columns * curvature) @ columns.T, ridge)
             descent = columns @ pull - ridge * point
             step = _solve(hessian, descent)
             if descent @ step <= TOLERANCE * objective:
