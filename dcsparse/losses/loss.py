@@ -5,15 +5,18 @@ out the solvers that know its structure. All weights w here are those of standar
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
+from numbers import Real
 from typing import ClassVar, Protocol, Self
 
 import numpy as np
 
 from dcsparse.arrays import Indices, Matrix, Vector
 from dcsparse.dca.surrogates import Surrogate
+from dcsparse.errors import InputError
 from dcsparse.losses.subsets import Plane, SubsetOracle
 from dcsparse.losses.training_set import TrainingSet
 
@@ -73,18 +76,56 @@ class SmoothFit(Protocol):
 
 
 class Loss(TrainingSet, ABC):
-    """A training set with a convex loss L of its margins.
+    """A training set with a convex loss L: a function of its margins, plus any ridge ρ‖w‖².
 
     DCA needs only the abstract methods. A method that needs another says so, and is refused for
     a loss that has not defined it.
+
+    Attributes
+    ----------
+    usual_alpha : The default of the user's α, from which ρ follows. None if there is no ridge.
+    score_centre, score_spread : The user's score is the first, plus the second times the solver's.
     """
 
     name: ClassVar[str]
     is_smooth: ClassVar[bool]
+    is_regression: ClassVar[bool] = False
+    usual_alpha: ClassVar[float | None] = None
+    alpha: float | None = None
+    ridge: float = 0.0
+    score_centre: float = 0.0
+    score_spread: float = 1.0
+
+    @classmethod
+    def of(
+        cls,
+        X: Matrix,
+        y: Vector,
+        sample_weight: Vector | None = None,
+        alpha: float | None = None,
+        positive_share: float | None = None,
+    ) -> Self:
+        """Pose the loss for finite rows X, and labels y = ±1 or a numeric target.
+
+        `positive_share` is the share of the costs that the class +1 bears. Each None stands for
+        the loss's own default.
+        """
+        raise NotImplementedError
+
+    @classmethod
+    def require_alpha(cls, alpha: object) -> float:
+        """Give the ridge's α, and refuse one that this loss cannot take."""
+        if alpha is None:
+            return cls.usual_alpha or 0.0
+        if cls.usual_alpha is None:
+            raise InputError(f"The {cls.name} loss has no ridge; leave alpha out.")
+        if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 <= float(alpha) < inf:
+            raise InputError(f"alpha must be a finite number of 0 or more, not {alpha!r}.")
+        return float(alpha)
 
     @abstractmethod
     def of_margins(self, margins: Vector) -> float:
-        """Evaluate L."""
+        """Evaluate L without its ridge."""
 
     @abstractmethod
     def pulls(self, margins: Vector) -> Vector:
@@ -117,23 +158,58 @@ class Loss(TrainingSet, ABC):
         """Give this loss in the form that suits a search over sets of features."""
         return self
 
-    def offers(self, part: str) -> bool:
-        """Tell whether this loss has that name, or defines the method of that name."""
-        return part == self.name or getattr(type(self), part, None) is not getattr(Loss, part, None)
+    def distinct(self, include: Sequence[int]) -> Self:
+        """Give this loss with its copies of columns hidden, if a weight would split among them."""
+        return self
 
-    def value(self, weights: Vector, offset: float) -> float:
-        return self.of_margins(self.margins(weights, offset))
+    def is_separated_by(self, support: Indices) -> bool:
+        """Tell whether L falls for ever on these features, so that it has no minimum."""
+        return False
+
+    @classmethod
+    def offers(cls, part: str) -> bool:
+        """Tell whether this loss has that name, or defines the method of that name."""
+        return part == cls.name or getattr(cls, part, None) is not getattr(Loss, part, None)
+
+    def value(self, weights: Vector, offset: float, margins: Vector | None = None) -> float:
+        """Evaluate L, from the model's margins if they are at hand."""
+        loss = self.of_margins(self.margins(weights, offset) if margins is None else margins)
+        return loss + self.ridge * float(weights @ weights) if self.ridge else loss
+
+    @cached_property
+    def units(self) -> Vector:
+        """The factor from each of the user's weights x_j to the standardised w_j."""
+        return self.spread / self.score_spread
+
+    def largest_unit(self, scale: bool) -> float:
+        """Give the most by which a slope grows, from w to the weights that a penalty sees."""
+        return 1.0 if scale else float(self.units[self.column_norms > 0].max(initial=0.0) or 1.0)
+
+    @property
+    def standardised_target(self) -> Vector:
+        """The y that goes with `standardised_rows`."""
+        return self.original.y
 
     @cached_property
     def empty(self) -> Plane:
         """The best model that has no feature."""
         weights = np.zeros(self.n_features)
         offset = self.best_offset(weights)
-        return Plane(weights, offset, self.value(weights, offset))
+        return Plane(weights, self._raw_offset(offset), self.value(weights, offset))
 
     def plane(self, weights: Vector, offset: float) -> Plane:
         """Carry a model into the user's units. An empty one gets the best b."""
         if not weights.any():
             return self.empty
-        x = weights / self.spread
-        return Plane(x, offset + float(self.centre @ x), self.value(weights, offset))
+        x = weights / self.units
+        return Plane(
+            x, self._raw_offset(offset) + float(self.centre @ x), self.value(weights, offset)
+        )
+
+    def standardised(self, x: Vector, offset: float) -> tuple[Vector, float]:
+        """Carry the user's score a·x − offset into the solver's w and b."""
+        offset = offset - float(self.centre @ x) + self.score_centre
+        return x * self.units, offset / self.score_spread
+
+    def _raw_offset(self, offset: float) -> float:
+        return offset * self.score_spread - self.score_centre

@@ -1,5 +1,7 @@
 """Bring rows into the standardised form of `training_set.py`, whatever their units."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -15,36 +17,69 @@ LEAST_SPREAD = 1e-290  # the weight of a column that varies by less may overflow
 
 
 def two_classes(
-    X: Matrix, y: Vector, sample_weight: Vector | None = None, positive_share: float = 0.5
+    X: Matrix, y: Vector, sample_weight: Vector | None = None, positive_share: float | None = 0.5
 ) -> TrainingSet:
     """Make the training set of finite rows X and labels y = ±1, with costs that sum to 2.
 
-    The positive class bears `positive_share` of the costs, and rows share their class's costs by
-    weight. Equal rows are merged and all are sorted, so that neither the order of the rows nor
-    the choice between a weight of 2 and a repeated row can sway a solver.
+    The positive class bears `positive_share` of the costs, or with None its share of the weights.
+    Rows share their class's costs by weight.
     """
+    X, y, counts = _weighted(X, y, sample_weight)
+    if not ((y > 0).any() and (y < 0).any()):
+        raise InputError("The training rows hold only one class; a classifier needs two.")
+    rows = _training_set(X, y, counts, labels=y)
+    if positive_share is None:
+        return replace(rows, costs=2 * rows.costs)
+    y, counts = rows.labels, rows.counts
+    share = np.where(
+        y > 0, positive_share / counts[y > 0].sum(), (1 - positive_share) / counts[y < 0].sum()
+    )
+    return replace(rows, costs=2 * share * counts)
+
+
+def numeric_target(
+    X: Matrix, y: Vector, sample_weight: Vector | None = None
+) -> tuple[TrainingSet, Vector, float, float]:
+    """Make the training set of finite rows X, with labels of 1 and costs that sum to 1.
+
+    With it come the rows' standardised targets, and the mean and the spread of y.
+    """
+    X, y, counts = _weighted(X, y, sample_weight)
+    try:
+        target, centre, spread = standardise(y[:, None], counts / counts.sum(), is_sparse=False)
+    except InputError:
+        raise InputError("The target varies too little; multiply it by a large number.") from None
+    rows = _training_set(X, y, counts, labels=np.ones(y.size))
+    return rows, target[rows.original.rows, 0], float(centre[0]), float(spread[0])
+
+
+def _weighted(X: Matrix, y: Vector, sample_weight: Vector | None) -> tuple[Matrix, Vector, Vector]:
+    """Give the rows that have any weight, with their weights."""
     y = np.asarray(y, dtype=float)
     counts = np.ones(y.size) if sample_weight is None else np.asarray(sample_weight, dtype=float)
     X = sparse.csr_array(X, dtype=float) if sparse.issparse(X) else np.asarray(X)
-    if not counts.all():
-        X, y, counts = X[counts > 0], y[counts > 0], counts[counts > 0]
-    if not ((y > 0).any() and (y < 0).any()):
-        raise InputError("The training rows hold only one class; a classifier needs two.")
+    return (X, y, counts) if counts.all() else (X[counts > 0], y[counts > 0], counts[counts > 0])
+
+
+def _training_set(X: Matrix, y: Vector, counts: Vector, labels: Vector) -> TrainingSet:
+    """Standardise the rows, with their shares of the weights as costs.
+
+    Equal rows are merged and all are sorted, so that neither the order of the rows nor the choice
+    between a weight of 2 and a repeated row can sway a solver.
+    """
     is_sparse = np.count_nonzero(X.data if sparse.issparse(X) else X) < (
         SPARSE_BELOW * X.shape[0] * X.shape[1]
     )
     A, centre, spread = standardise(X, counts / counts.sum(), is_sparse)
     kept, counts = _distinct_rows(X, A, y, counts)
-    original, y = Original(X, y, kept, np.arange(X.shape[1])), y[kept]
-    share = np.where(
-        y > 0, positive_share / counts[y > 0].sum(), (1 - positive_share) / counts[y < 0].sum()
-    )
+    original, labels = Original(X, y, kept, np.arange(X.shape[1])), labels[kept]
     if is_sparse:
-        Z = sparse.csc_array(sparse.diags_array(y) @ A[kept])
+        Z = sparse.csc_array(sparse.diags_array(labels) @ A[kept])
     else:
         Z = np.take(A.T, kept, axis=1).T
-        Z *= y[:, None]
-    return TrainingSet(Z, y, 2 * share * counts, counts, centre, spread, original)
+        if labels.min() < 0:
+            Z *= labels[:, None]
+    return TrainingSet(Z, labels, counts / counts.sum(), counts, centre, spread, original)
 
 
 def _distinct_rows(X: Matrix, A: Matrix, y: Vector, counts: Vector) -> tuple[Indices, Vector]:

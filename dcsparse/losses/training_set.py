@@ -4,6 +4,8 @@ Column j becomes (a_j − centre_j) / spread_j and row i is multiplied by its la
 gives the matrix Z. With w_j = spread_j · x_j the change is exact, and row i has the margin
 
     Z_i·w − y_i b.
+
+In a regression every label is 1, so that a margin is a prediction.
 """
 
 from dataclasses import dataclass, replace

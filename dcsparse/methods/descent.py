@@ -40,7 +40,7 @@ class Descent:
         self, loss: Loss, solver: SubproblemSolver, settings: Settings, abandon_at: float = inf
     ) -> None:
         self.loss, self.settings, self.share = loss, settings, loss_share(settings.lam)
-        self.unit = np.ones(loss.n_features) if settings.scale else loss.spread
+        self.unit = np.ones(loss.n_features) if settings.scale else loss.units
         deadline = deadline_after(settings.time_limit)
         self.stopping = Stopping(settings.tolerance, settings.max_iter, deadline)
         self._solver, self._abandon_at, self._solved = solver, abandon_at, 0
@@ -74,9 +74,12 @@ class Descent:
         """Restate a solution as the paper's iterate, which for the SVM is (x, b, ξ, ζ)."""
         loss, x = self.loss, solution.weights / self.unit
         margins = solution.margins_on(loss)
-        b = solution.offset if self.settings.scale else solution.offset + loss.centre @ x
+        b = solution.offset
+        if not self.settings.scale:
+            b = b * loss.score_spread + loss.centre @ x
         others = np.array([b]), *loss.slacks(margins)
-        return Point(x, others, self.share * loss.of_margins(margins))
+        value = loss.value(solution.weights, solution.offset, margins)
+        return Point(x, others, self.share * value)
 
     def model(self, run: DCARun, solution: Solution | None = None) -> Model:
         """Make the last solution's model, without the weights that are too small to count."""

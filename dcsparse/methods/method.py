@@ -173,6 +173,9 @@ class Model:
     def support(self) -> Indices:
         return (self.weights != 0).nonzero()[0]
 
+    def scores(self, X: Matrix) -> Vector:
+        """Give each row's a·x − b, which in a regression is the prediction."""
+        return X[:, self.support] @ self.weights[self.support] - self.offset
+
     def predict(self, X: Matrix) -> Vector:
-        support = self.support
-        return np.where(X[:, support] @ self.weights[support] > self.offset, 1.0, -1.0)
+        return np.where(self.scores(X) > 0, 1.0, -1.0)

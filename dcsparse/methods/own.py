@@ -50,7 +50,7 @@ class Problem:
     X : array or sparse matrix of shape (n_samples, n_features)
         The training rows, read-only, in the units of x: standardised if `scale` is on.
     y : ndarray of shape (n_samples,)
-        Their labels, −1 or 1, read-only.
+        Their labels, −1 or 1, read-only. A numeric target is standardised if X is.
 
     Examples
     --------
@@ -85,7 +85,8 @@ class Problem:
 
     @property
     def y(self) -> Vector:
-        return _read_only(self._loss.original.y)
+        loss = self._loss
+        return _read_only(loss.standardised_target if self._settings.scale else loss.original.y)
 
     def solve(self, l1: Any = 0, linear: Any = 0, l2: Any = 0) -> Vector:
         """Find the x that minimises f(x) + Σ l1_j|x_j| − ⟨linear, x⟩ + Σ l2_j x_j².
@@ -93,8 +94,9 @@ class Problem:
         Parameters
         ----------
         l1, linear, l2 : float or ndarray of shape (n_features,)
-            `l1` and `l2` must not be negative. The tuned solvers take `l2` alone, or `l1` with
-            ``abs(linear) <= l1``. Anything else goes to cvxpy, which is far slower.
+            `l1` and `l2` must not be negative. The hinge's tuned solvers take `l2` alone, or `l1`
+            with ``abs(linear) <= l1``, and anything else goes to cvxpy, which is far slower. Those
+            of the other losses take all three.
         """
         if self._is_spent:
             raise _NoIterationsLeft
@@ -120,8 +122,9 @@ class Problem:
             raise self._fault(
                 f"asked for the gradient, but the {loss.name} loss has none; use solve instead."
             )
-        pulls = loss.pulls(self._iterate(x, "gave gradient").solution.margins_on(loss))
-        return -descent.share * descent.unit * loss.prices(pulls)
+        at = self._iterate(x, "gave gradient").solution
+        slopes = 2 * loss.ridge * at.weights - loss.prices(loss.pulls(at.margins_on(loss)))
+        return descent.share * descent.unit * slopes
 
     def refit(self, support: Any) -> Vector:
         """Find the x that minimises f on these columns, given by their positions or by a mask."""
@@ -137,8 +140,7 @@ class Problem:
         if not loss.offers("subsets"):
             raise self._fault(f"asked for a refit, but the {loss.name} loss has none; use solve.")
         plane = loss.subsets(self._settings.engine).plane(tuple(features))
-        offset = plane.offset - float(loss.centre @ plane.weights)
-        solution = Solution(plane.weights * loss.spread, offset, np.zeros(loss.n_rows))
+        solution = Solution(*loss.standardised(plane.weights, plane.offset), np.zeros(loss.n_rows))
         return self._handed_out(self._descent.point(solution), solution)
 
     def converged(self, old: Vector, new: Vector) -> bool:

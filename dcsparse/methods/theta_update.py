@@ -59,11 +59,12 @@ def least_norm_fit(descent: Descent) -> Point:
 
 def loss_slopes(descent: Descent, point: Point, j: int) -> float:
     """Add the left and the right derivative of f in x_j at the last iterate, with b held."""
-    loss = descent.loss
+    loss, last = descent.loss, descent.last
     column = loss.columns(np.array([j]))[:, 0]
     if not descent.settings.scale:
-        column = column * loss.spread[j] + loss.centre[j] * loss.labels
-    return -2 * descent.share * float(loss.pulls(descent.last.margins_on(loss)) @ column)
+        column = column * loss.units[j] + loss.centre[j] / loss.score_spread * loss.labels
+    ridge = 2 * loss.ridge * last.weights[j] * descent.unit[j]
+    return 2 * descent.share * float(ridge - loss.pulls(last.margins_on(loss)) @ column)
 
 
 METHOD = Method(

@@ -30,7 +30,7 @@ class Trainer:
         return method.path(self.loss, settings)
 
 
-def checked(settings: Settings, loss: Loss | None = None) -> Method:
+def checked(settings: Settings, loss: Loss | type[Loss] | None = None) -> Method:
     """Give the settings' method, and refuse a loss or an option that it cannot work with."""
     method = settings.method
     if loss and not loss.offers(method.needs):

@@ -64,7 +64,7 @@ class Sample:
         for label in classes[1:] if classes.size == 2 else classes:
             chosen = self.y == label
             share = 0.5 if self.balanced else self.weights[chosen].sum() / self.weights.sum()
-            yield hinge_loss(self.X, np.where(chosen, 1.0, -1.0), self.weights, share)
+            yield hinge_loss(self.X, np.where(chosen, 1.0, -1.0), self.weights, None, share)
 
     def stakes(self) -> Vector:
         """Give each row's share in an accuracy that weighs the classes as the loss does."""

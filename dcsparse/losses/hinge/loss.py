@@ -13,6 +13,21 @@ from dcsparse.losses.subsets import SubsetOracle
 
 
 class HingeLoss(HingeProblem):
+    """The paper's loss. By default both classes bear half of the costs."""
+
+    @classmethod
+    def of(
+        cls,
+        X: Matrix,
+        y: Vector,
+        sample_weight: Vector | None = None,
+        alpha: float | None = None,
+        positive_share: float | None = None,
+    ) -> Self:
+        cls.require_alpha(alpha)
+        share = 0.5 if positive_share is None else positive_share
+        return cls(**vars(two_classes(X, y, sample_weight, share)))
+
     def solver(self, engine: str, is_brief: bool = False) -> SubproblemSolver:
         return Engine(self, engine, is_brief)
 
@@ -33,8 +48,4 @@ class HingeLoss(HingeProblem):
         return replace(with_clipped_columns(self, swamped), clipped=frozenset(swamped.tolist()))
 
 
-def hinge_loss(
-    X: Matrix, y: Vector, sample_weight: Vector | None = None, positive_share: float = 0.5
-) -> HingeLoss:
-    """Pose the loss for finite rows X and labels y = ±1, with this share of the costs for +1."""
-    return HingeLoss(**vars(two_classes(X, y, sample_weight, positive_share)))
+hinge_loss = HingeLoss.of

@@ -1,0 +1,1 @@
+"""Least squares and the logistic loss, with the solvers that they share."""
