@@ -34,18 +34,18 @@ def list_datasets(data_dir: DataDir = None) -> None:
 
 @app.command()
 def fetch(
-    names: Annotated[list[str] | None, typer.Argument(help="Default: all of them.")] = None,
+    names: Annotated[list[str] | None, typer.Argument(help="Default: the paper's.")] = None,
     data_dir: DataDir = None,
 ) -> None:
     """Download datasets, unpack archives put in the data folder, and check what is there."""
-    from dcsparse.datasets.catalogue import CATALOGUE
+    from dcsparse.datasets.catalogue import PAPERS
     from dcsparse.datasets.named import data_folder, is_present, read_named, require_known
 
     for name in names or ():
         require_known(name)
     folder = data_folder(data_dir)
     # Asked beforehand, since two datasets may share a file.
-    was_present = {name: is_present(name, folder) for name in names or CATALOGUE}
+    was_present = {name: is_present(name, folder) for name in names or PAPERS}
     lines, missing, status = [], [], 0
     for name, present in was_present.items():
         try:

@@ -48,6 +48,7 @@ class NamedDataset:
     folder: str
     read: Callable[[Path], Rows]
     download: Download = Download()
+    is_regression: bool = False
 
 
 def _loose(files: tuple[DataFile, ...], *folders: str, then: tuple[Address, ...] = ()) -> Download:
@@ -156,7 +157,7 @@ _ADV = _loose(
     ),
 )
 
-CATALOGUE = {
+PAPERS = {
     "ionosphere": NamedDataset(
         "Ionosphere",
         "Sigillito et al., UCI",
@@ -213,3 +214,12 @@ CATALOGUE = {
     ),
     "adv": NamedDataset("Adv", "Kushmerick, UCI", (1558, 2458, 821), "adv", readers.read_adv, _ADV),
 }
+_DIABETES = NamedDataset(
+    "Diabetes",
+    "Efron, Hastie, Johnstone and Tibshirani, 2004",
+    (10, 295, 147),
+    "diabetes",
+    readers.read_diabetes,
+    is_regression=True,
+)
+CATALOGUE = PAPERS | {"diabetes": _DIABETES}

@@ -36,10 +36,11 @@ def is_present(name: str, data_dir: Path) -> bool:
     return not absent(entry.download.files, data_dir / entry.folder)
 
 
-def read_named(name: str, data_dir: Path) -> Rows:
+def read_named(name: str, data_dir: Path, numeric: bool | None = None) -> Rows:
+    """Read a dataset's rows. `numeric` is for OpenML: the catalogue knows each entry's task."""
     require_known(name)
     if name not in CATALOGUE:
-        return read_openml(_openml_number(name), data_dir)
+        return read_openml(_openml_number(name), data_dir, numeric)
     entry = CATALOGUE[name]
     folder = data_dir / entry.folder
     fetch(entry.download.files, entry.download.addresses, folder)
@@ -50,8 +51,8 @@ def read_named(name: str, data_dir: Path) -> Rows:
     return entry.read(folder)
 
 
-def load_named(name: str, data_dir: Path, seed: int = 0) -> Dataset:
-    rows = read_named(name, data_dir)
+def load_named(name: str, data_dir: Path, seed: int = 0, numeric: bool | None = None) -> Dataset:
+    rows = read_named(name, data_dir, numeric)
     return split(name, rows, seed, CATALOGUE[name].shape[1] if name in CATALOGUE else None)
 
 

@@ -36,10 +36,10 @@ class Description:
         return self.md5 in (None, hashlib.md5(content, usedforsecurity=False).hexdigest())
 
 
-def read_openml(number: int, data_dir: Path) -> Rows:
+def read_openml(number: int, data_dir: Path, numeric: bool | None) -> Rows:
     if not cache_path(number, data_dir).is_file():
         _fetch(number, data_dir)
-    return read_cache(number, data_dir)
+    return read_cache(number, data_dir, numeric)
 
 
 def _fetch(number: int, data_dir: Path) -> None:
@@ -103,7 +103,7 @@ def _encode(
         path = Path(folder, f"{number}.arff")
         path.write_bytes(arff)
         try:
-            table = read_labelled(path, options)
+            table = read_labelled(path, options, numeric=None)
         except InputError as error:
             raise DataUnavailableError(
                 f"OpenML's dataset {number} cannot be used as it is. "

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.datasets.dataset import Rows, signs
+from dcsparse.datasets.dataset import Rows, are_numbers, signs
 from dcsparse.datasets.readers import damaged
-from dcsparse.errors import DataUnavailableError
+from dcsparse.errors import DataUnavailableError, InputError
 from dcsparse.storage import write_atomically
 
 FORMAT = 2
@@ -50,7 +50,8 @@ def write_cache(
         ) from error
 
 
-def read_cache(number: int, data_dir: Path) -> Rows:
+def read_cache(number: int, data_dir: Path, numeric: bool | None) -> Rows:
+    """Read the labels as numbers if `numeric`, else as classes. With None, their values decide."""
     path = cache_path(number, data_dir)
     remedy = f"Delete it, and run `dcsparse data fetch openml:{number}`."
     try:
@@ -67,7 +68,20 @@ def read_cache(number: int, data_dir: Path) -> Rows:
         notes = (f"{path} was cached by an earlier dcsparse, and may be wrong: {fault}. {remedy}",)
         if np.unique(labels).size < 2:  # the label coded as 0 was lost with the other zeros
             raise DataUnavailableError(notes[0])
-    return Rows(X, signs(f"openml:{number}", labels), names, notes=notes)
+    if not (_are_measurements(labels) if numeric is None else numeric):
+        return Rows(X, signs(f"openml:{number}", labels), names, notes=notes)
+    if not are_numbers(labels):
+        raise InputError(
+            f"The target of openml:{number} holds classes, and a regression needs numbers. Use a "
+            "loss for classes."
+        )
+    return Rows(X, labels.astype(float), names, notes=notes, is_regression=True)
+
+
+def _are_measurements(labels: np.ndarray) -> bool:
+    from dcsparse.readers import are_measurements
+
+    return are_measurements(labels.tolist())
 
 
 def _possible_fault(X: Vector, labels: np.ndarray, names: Sequence[str]) -> str | None:

@@ -44,6 +44,14 @@ def read_wdbc(folder: Path) -> Rows:
     return Rows(X, _signs(target == 0), NUCLEUS_FEATURES)
 
 
+def read_diabetes(folder: Path) -> Rows:
+    """Take the diabetes data from scikit-learn, in their own units."""
+    from sklearn.datasets import load_diabetes
+
+    data = load_diabetes(scaled=False)
+    return Rows(data.data, data.target, tuple(data.feature_names), is_regression=True)
+
+
 def read_leukemia(folder: Path) -> Rows:
     """Read Golub's tables, where genes are rows and a column of calls follows each patient."""
     diagnoses = dict(_cells(folder / "actual.csv").tolist())

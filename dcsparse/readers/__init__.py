@@ -10,6 +10,7 @@ A file passes through these stages, and each imports only from those before it:
 """
 
 from dcsparse.readers.features.labels import class_order
+from dcsparse.readers.features.measurements import are_measurements
 from dcsparse.readers.messages import about, listing, quote, quoted
 from dcsparse.readers.options import FileOptions
 from dcsparse.readers.reading import read_labelled, read_unlabelled
@@ -23,6 +24,7 @@ __all__ = [
     "Schema",
     "Unlabelled",
     "about",
+    "are_measurements",
     "class_order",
     "listing",
     "quote",

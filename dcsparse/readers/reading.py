@@ -10,6 +10,7 @@ from dcsparse.errors import InputError
 from dcsparse.readers.cells.grid import SparseRows
 from dcsparse.readers.features.encoding import extract, learn
 from dcsparse.readers.features.labels import as_trained, classes
+from dcsparse.readers.features.measurements import are_measurements, measurements
 from dcsparse.readers.features.sparse import (
     LABEL,
     extract_sparse,
@@ -25,17 +26,22 @@ from dcsparse.readers.options import FileOptions, Request
 from dcsparse.readers.results import Labelled, Schema, Unlabelled
 
 
-def read_labelled(path: Path, options: FileOptions, test_path: Path | None = None) -> Labelled:
-    """Learn the features on `path`, and read by them `test_path` or the file's own test rows."""
+def read_labelled(
+    path: Path, options: FileOptions, test_path: Path | None = None, numeric: bool | None = False
+) -> Labelled:
+    """Learn the features on `path`, and read by them `test_path` or the file's own test rows.
+
+    The target is read as numbers if `numeric`, else as classes. With None, its values decide.
+    """
     wanted = (options.target,) if options.target and not options.labels else ()
     with about(path):
         request = Request(Path(path), options, wanted)
         opened = open_file(request)
         request, test = replace(request, options=opened.options), opened.test
         if isinstance(opened.rows, SparseRows):
-            data = _learn_sparse(opened.rows, request)
+            data = _learn_sparse(opened.rows, request, numeric)
         else:
-            data = _learn_table(opened.rows, request)
+            data = _learn_table(opened.rows, request, numeric)
         if not data.schema.features:
             raise InputError(
                 " ".join([*data.notes, "No column is left to be a feature. Add some."])
@@ -52,9 +58,11 @@ def read_labelled(path: Path, options: FileOptions, test_path: Path | None = Non
         elif isinstance(test, Table):
             test = in_trained_places(test, data.schema)
         assert test is not None
-        X_test, labels = _read_by_schema(test, data.schema, request)
-        y_test = as_trained(labels, data.y)
-    notes = (*data.notes, *(f"Test file: {note}" for note in request.notes))
+        X_test, labels = _read_by_schema(test, data.schema, request, data.is_regression)
+        if not labels:
+            raise InputError("None of its rows has a label. Fill in the target.")
+        y_test = np.array(labels, float) if data.is_regression else as_trained(labels, data.y)
+    notes = (*data.notes, *(f"Test file: {note}" for note in dict.fromkeys(request.notes)))
     return replace(data, notes=notes, X_test=X_test, y_test=y_test)
 
 
@@ -85,10 +93,21 @@ def _like(path: Path, schema: Schema, options: FileOptions) -> Request:
     return Request(path, options, wanted, schema)
 
 
-def _learn_table(table: Table, request: Request) -> Labelled:
+def _learn_target(
+    table: Table, request: Request, numeric: bool | None
+) -> tuple[Target, np.ndarray]:
+    """Find the rows that have a label, and give their classes or their numbers."""
+    if numeric is None:
+        numeric = are_measurements(label_rows(table, replace(request, notes=[]), False).labels)
+    target = label_rows(table, request, numeric)
+    if numeric:
+        return target, measurements(target.labels, target.name)
+    return target, classes(target.labels, target.name, request.notes)
+
+
+def _learn_table(table: Table, request: Request, numeric: bool | None) -> Labelled:
     options, notes, names = request.options, request.notes, table.names
-    target = label_rows(table, options, notes)
-    y = classes(target.labels, target.name, notes)
+    target, y = _learn_target(table, request, numeric)
     dropped = table.require_all(options.drop, "--drop")
     if dropped:
         notes.append(f"Left out as asked: {quoted(names[j] for j in sorted(dropped))}.")
@@ -113,9 +132,8 @@ def _learn_table(table: Table, request: Request) -> Labelled:
         table.separator if encoded.decimal else None,
     )
     subjects = tuple(dict.fromkeys([*encoded.subjects, *target.subjects]))
-    return Labelled(
-        encoded.X, y, schema, tuple(notes), None, None, target.groups, subjects, encoded.doubts
-    )
+    said = tuple(dict.fromkeys(notes))  # the target and the features may share a decimal comma
+    return Labelled(encoded.X, y, schema, said, None, None, target.groups, subjects, encoded.doubts)
 
 
 def _annotations(table: Table, target: Target) -> tuple[str, ...]:
@@ -130,26 +148,35 @@ def _annotations(table: Table, target: Target) -> tuple[str, ...]:
     return (*table.samples.annotations, *unlike)
 
 
-def _learn_sparse(rows: SparseRows, request: Request) -> Labelled:
+def _learn_sparse(rows: SparseRows, request: Request, numeric: bool | None) -> Labelled:
     options, notes = request.options, request.notes
     width = len(rows.names) if rows.is_matrix else None
     features = learn_sparse(rows, options, notes)
     schema = Schema(features, LABEL, None, width, rows.is_turned, options.missing)
-    X, labels = _read_by_schema(rows, schema, request)
-    return Labelled(X, classes(labels, LABEL, notes), schema, tuple(notes))
+    target, y = _learn_target(*_sparse_labels(rows, request), numeric)
+    return Labelled(_labelled_rows(rows, schema, target), y, schema, tuple(notes))
+
+
+def _sparse_labels(rows: SparseRows, request: Request) -> tuple[Table, Request]:
+    return labels_as_table(rows, request.options), replace(request, options=FileOptions(LABEL))
+
+
+def _labelled_rows(rows: SparseRows, schema: Schema, target: Target) -> Matrix:
+    X = extract_sparse(rows, schema.features)
+    return X if target.known.all() else X[target.known]
 
 
 def _read_by_schema(
-    rows: Table | SparseRows, schema: Schema, request: Request
+    rows: Table | SparseRows, schema: Schema, request: Request, numeric: bool
 ) -> tuple[Matrix, list[str]]:
     """Read the schema's features, and the labels, of the rows that have one."""
-    options, notes = request.options, request.notes
+    options = request.options
     if isinstance(rows, SparseRows):
-        target = label_rows(labels_as_table(rows, options), FileOptions(LABEL), notes)
-        X = extract_sparse(rows, schema.features)
-        return (X if target.known.all() else X[target.known]), target.labels
+        target = label_rows(*_sparse_labels(rows, request), numeric)
+        return _labelled_rows(rows, schema, target), target.labels
     name = options.target if options.labels else schema.target
     if rows.roles.target and name and not options.labels and not rows.find(name):
         name = rows.roles.target
-    target = label_rows(rows, replace(options, target=name), notes, by_place=False)
+    named = replace(request, options=replace(options, target=name))
+    target = label_rows(rows, named, numeric, by_place=False)
     return extract(rows.only(target.known), schema.features, request), target.labels

@@ -57,6 +57,7 @@ class Labelled:
     Attributes
     ----------
     X : Dense with NaN for a missing value, or CSR.
+    y : The classes as text, or a regression's target as floats.
     notes : What was skipped, left out or merged.
     groups : Each row's group, as text, if the options name a group column.
     subjects : The other columns that look like a subject who has several rows.
@@ -72,6 +73,10 @@ class Labelled:
     groups: np.ndarray | None = None
     subjects: tuple[str, ...] = ()
     doubts: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def is_regression(self) -> bool:
+        return self.y.dtype.kind == "f"
 
     @property
     def feature_names(self) -> tuple[str, ...]:

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from dcsparse.datasets.catalogue import CATALOGUE
-from dcsparse.datasets.dataset import Dataset, Rows, resplit, signs, split, stacked
+from dcsparse.datasets.catalogue import CATALOGUE, PAPERS
+from dcsparse.datasets.dataset import AS_REGRESSION, Dataset, Rows, resplit, split
+from dcsparse.datasets.from_file import rows_of
 from dcsparse.datasets.named import data_folder, load_named, require_known
 from dcsparse.errors import InputError, require_choice, require_count
 from dcsparse.experiment.config import Config, FileEntry
@@ -37,16 +36,25 @@ def chosen_sources(config: Config, wanted: Sequence[str] = ()) -> dict[str, Data
 
 
 def is_papers(source: DatasetEntry) -> bool:
-    return isinstance(source, str) and source in CATALOGUE
+    return isinstance(source, str) and source in PAPERS
 
 
 def load_source(
-    name: str, source: DatasetEntry, folder: Path, data_dir: Path, seed: int
+    name: str,
+    source: DatasetEntry,
+    folder: Path,
+    data_dir: Path,
+    seed: int,
+    numeric: bool | None = None,
 ) -> Dataset:
-    """Load a dataset with its first split. A user's paths count from `folder`."""
+    """Load a dataset with its first split. A user's paths count from `folder`.
+
+    A file's target, or OpenML's, is read as numbers if `numeric`, else as classes. With None, its
+    values decide. A dataset of the catalogue always has its own task.
+    """
     if isinstance(source, str):
-        return load_named(source, data_dir, seed)
-    return split(name, _read_file(name, source, folder), seed)
+        return load_named(source, data_dir, seed, numeric)
+    return split(name, _read_file(name, source, folder, numeric), seed)
 
 
 def load_dataset(
@@ -67,8 +75,9 @@ def load_dataset(
 
     Returns
     -------
-    An object with `X_train`, `y_train`, `X_test`, `y_test` and `feature_names`. Labels are ±1, and
-    the columns are not standardised.
+    An object with `X_train`, `y_train`, `X_test`, `y_test` and `feature_names`. Two classes are
+    ±1. A numeric target is unchanged, and `is_regression` is then true. The columns are not
+    standardised.
     """
     require_count("repeat", repeat, least=0)
     require_count("seed", seed, least=0)
@@ -89,7 +98,7 @@ def _name_of(source: DatasetEntry) -> str:
     return source if isinstance(source, str) else source.name or Path(source.file).stem
 
 
-def _read_file(name: str, entry: FileEntry, folder: Path) -> Rows:
+def _read_file(name: str, entry: FileEntry, folder: Path, numeric: bool | None) -> Rows:
     from dcsparse.readers import FileOptions, read_labelled
 
     def located(path: str | None) -> Path | None:
@@ -100,9 +109,11 @@ def _read_file(name: str, entry: FileEntry, folder: Path) -> Rows:
     options["labels"] = located(entry.labels)
     options["target"] = None if entry.target is None else str(entry.target)
     path = folder / Path(entry.file).expanduser()
-    table = read_labelled(path, FileOptions(**options), located(entry.test_file))
-    if table.X_test is None or table.y_test is None:
-        return Rows(table.X, signs(name, table.y), table.feature_names, None, table.notes)
-    X = stacked(table.X, table.X_test)
-    y = signs(name, np.concatenate([table.y, table.y_test]))
-    return Rows(X, y, table.feature_names, len(table.y), table.notes)
+    # Measurements are recognised even when classes are wanted, so that the refusal can say so.
+    table = read_labelled(path, FileOptions(**options), located(entry.test_file), numeric or None)
+    if table.is_regression and numeric is False:
+        raise InputError(
+            f"{path}: The target {table.schema.target!r} has {len(set(table.y)):,} different "
+            f"numbers in {table.y.size:,} rows, so they are not classes. {AS_REGRESSION}"
+        )
+    return rows_of(name, table)

@@ -77,7 +77,7 @@ def classes(labels: Sequence[str], name: str, notes: list[str]) -> np.ndarray:
             f"The target {quote(name)} holds {held}. Give --target a column with at least two "
             "classes."
         )
-    if len(sizes) > limits.CLASSES or len(sizes) > max(3, len(labels) / 2):
+    if are_too_many(len(sizes), len(labels)):
         raise InputError(
             f"The target {quote(name)} has {len(sizes):,} different values in {len(labels):,} rows "
             f"({quoted(list(sizes)[:3])}, …), so they are not classes. Give --target a column of "
@@ -94,6 +94,11 @@ def classes(labels: Sequence[str], name: str, notes: list[str]) -> np.ndarray:
         )
     places = {label: place for place, label in enumerate(spellings)}
     return np.array(list(spellings.values()))[np.fromiter(map(places.__getitem__, labels), np.intp)]
+
+
+def are_too_many(values: int, rows: int) -> bool:
+    """Tell whether so many different values cannot be classes."""
+    return values > limits.CLASSES or values > max(3, rows / 2)
 
 
 def _may_be_unknown(label: str) -> bool:
@@ -119,6 +124,4 @@ def as_trained(labels: Sequence[str], trained: np.ndarray) -> np.ndarray:
             f"It has labels that the training file lacks: {quoted(new)}. Those there are "
             f"{quoted(known)}. Spell them alike, or remove the rows."
         )
-    if not labels:
-        raise InputError("None of its rows has a label. Fill in the target.")
     return np.array([known[found[label][0]] for label in labels])

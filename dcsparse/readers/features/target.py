@@ -1,6 +1,7 @@
 """Give each row its label and its group, from the table itself or from a file of labels."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from dcsparse.readers.columns.kinds import judge_text
 from dcsparse.readers.columns.subjects import is_suspect
 from dcsparse.readers.features.join import Match, join
 from dcsparse.readers.features.labels import ELSEWHERE, find_target, known_labels
+from dcsparse.readers.features.measurements import known_numbers
 from dcsparse.readers.layout.table import Table
 from dcsparse.readers.messages import about, listing, quote
 from dcsparse.readers.opening import open_file
@@ -41,14 +43,14 @@ class Target:
     subjects: tuple[str, ...] = ()
 
 
-def label_rows(
-    table: Table, options: FileOptions, notes: list[str], by_place: bool = True
-) -> Target:
-    """Find the labels. They may be matched in order only if `by_place`."""
+def label_rows(table: Table, request: Request, numeric: bool, by_place: bool = True) -> Target:
+    """Find the labels, as numbers if `numeric`. They may be matched in order only if `by_place`."""
+    options, notes = request.options, request.notes
+    read = partial(known_numbers, request=request) if numeric else known_labels
     groups, identifier, subjects = None, None, tuple[str, ...]()
     if options.labels is None:
         column = find_target(table, options.target, ELSEWHERE)
-        name, labels, used = table.names[column], known_labels(table, column), {column}
+        name, labels, used = table.names[column], read(table, column), {column}
         if not table.index.find(options.target or ""):
             notes.append(f"The target is column {column + 1}, {quote(name)}.")
     else:
@@ -57,10 +59,7 @@ def label_rows(
             if len(source.names) == 1 and not by_place:
                 raise InputError("To label two files, it needs a column of identifiers. Add one.")
             match = join(table, source, column, notes)
-            name, labels = (
-                source.names[column],
-                match.take(source, known_labels(source, column), "label"),
-            )
+            name, labels = source.names[column], match.take(source, read(source, column), "label")
             if options.group and not table.index.find(options.group):
                 groups = match.take(source, source.values(_group(source, options, column)), "group")
             subjects = _subjects(source, match, column, options.group)
