@@ -1,6 +1,7 @@
 """`dcsparse data list` and `dcsparse data fetch`."""
 
 from pathlib import Path
+from textwrap import shorten
 from typing import Annotated
 
 import typer
@@ -8,6 +9,8 @@ import typer
 from dcsparse.cli.console import say
 from dcsparse.errors import DataUnavailableError, InputError
 from dcsparse.text import printable
+
+WIDTH = 80  # of a terminal
 
 app = typer.Typer(
     help="List or download the named datasets.", no_args_is_help=True, rich_markup_mode=None
@@ -20,15 +23,18 @@ DataDir = Annotated[
 
 @app.command("list")
 def list_datasets(data_dir: DataDir = None) -> None:
-    """Show each dataset's size and credit, and whether it is here."""
+    """Show each dataset's size, task and credit, and whether it is here."""
     from dcsparse.datasets.catalogue import CATALOGUE
     from dcsparse.datasets.named import data_folder, is_present
 
     folder = data_folder(data_dir)
-    line = "{:<11}{:>9}{:>7}{:>6}  {:<6}{}".format
-    print(line("name", "features", "train", "test", "here", "credit"))
+    line = "{:<12}{:>9}{:>6}{:>5} {:<5}{:<11}{}".format
+    print(line("name", "features", "train", "test", "here", "task", "credit"))
     for name, entry in CATALOGUE.items():
-        print(line(name, *entry.shape, "yes" if is_present(name, folder) else "no", entry.credit))
+        here = "yes" if is_present(name, folder) else "no"
+        task = "regression" if entry.is_regression else "classes"
+        start = line(name, *entry.shape, here, task, "")
+        print(start + shorten(entry.credit, WIDTH - len(start), placeholder=" ..."))
     say(f"The data folder is {folder}.")
 
 

@@ -1,13 +1,16 @@
 """The named datasets: where each is published, how it is read, and whom it is owed to."""
 
+import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from dcsparse.datasets import readers
 from dcsparse.datasets.dataset import Rows
 from dcsparse.datasets.download import Address, DataFile
+from dcsparse.datasets.from_file import Recipe
 
 UCI = "https://archive.ics.uci.edu/ml/machine-learning-databases"
 UCI_ZIPS = "https://archive.ics.uci.edu/static/public"
@@ -23,6 +26,9 @@ WPBC_MIRROR = (
     f"{GITHUB}/Gsaab514/GeorgeSaab397p1/dbf81ee80def5eb78ce2808a0e3c046541ee770a/CancerData"
 )
 ARCENE_MIRROR = f"{GITHUB}/maximkfd/mashin5/86da3712b6d9603335af1d4dcb8da668f379b319"
+GISETTE_MIRROR = (
+    f"{GITHUB}/AyanPahari/SVM-on-GISETTE-Dataset/adbf7e9047b7f96fc175a1046e2dec56f205fa93"
+)
 ADV_MIRROR = (
     f"{GITHUB}/AbdelkaderBerrouachedi/internet-ads-dataset/"
     "6f694be39c7f5ceef85435dab94e7232c6170ab2/data"
@@ -84,6 +90,24 @@ def _challenge(
     read = partial(readers.read_challenge, expected=expected)
     return NamedDataset(
         name.title(), "Guyon et al., NIPS 2003", shape, name, read, Download(files, addresses)
+    )
+
+
+def _suites() -> dict[str, NamedDataset]:
+    """Read the datasets that suites.toml describes."""
+    entries = tomllib.loads(Path(__file__).with_name("suites.toml").read_text("utf-8"))
+    return {name: _described(name, **entry) for name, entry in entries.items()}
+
+
+def _described(
+    name: str, credit: str, shape: list[int], source: str, files: dict[str, str], **how: Any
+) -> NamedDataset:
+    recipe = Recipe(**{"data": list(files), **how})
+    download = _loose(tuple(DataFile(*file) for file in files.items()), f"{GITHUB}/{source}")
+    folder = f"{'suite' if recipe.classes else 'regression'}/{name}"
+    features, train, test = shape
+    return NamedDataset(
+        name, credit, (features, train, test), folder, recipe.read, download, not recipe.classes
     )
 
 
@@ -203,6 +227,7 @@ PAPERS = {
         "430bb631b3e494659f13763c117f06f5aa8a269b0d8e13ccf5b71d95303f3808",
         (5000, 6000, 1000),
         (3164568508, 0, 535016668, 0),
+        (GISETTE_MIRROR,),
     ),
     "prostate": NamedDataset(
         "Prostate",
@@ -222,4 +247,4 @@ _DIABETES = NamedDataset(
     readers.read_diabetes,
     is_regression=True,
 )
-CATALOGUE = PAPERS | {"diabetes": _DIABETES}
+CATALOGUE = PAPERS | {"diabetes": _DIABETES} | _suites()

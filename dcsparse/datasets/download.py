@@ -61,12 +61,20 @@ def absent(files: Sequence[DataFile], folder: Path) -> list[DataFile]:
     return [file for file in files if not (folder / file.name).is_file()]
 
 
-def fetch(files: Sequence[DataFile], addresses: Sequence[Address], folder: Path) -> None:
-    """Supply whichever files the folder lacks, or say what to put there by hand."""
+def fetch(
+    files: Sequence[DataFile],
+    addresses: Sequence[Address],
+    folder: Path,
+    data_dir: Path | None = None,
+) -> None:
+    """Supply whichever files the folder lacks, or say what to put there by hand.
+
+    `data_dir` is the data folder, by default the one above `folder`.
+    """
     causes: list[str] = []
     try:
         if absent(files, folder):
-            causes += _adopt_local_copies(files, addresses, folder)
+            causes += _adopt_local_copies(files, addresses, folder, data_dir or folder.parent)
         if absent(files, folder):
             offline = ["DCSPARSE_OFFLINE forbids downloads"]
             causes += offline if is_offline() else _try_in_turn(files, addresses, folder)
@@ -109,7 +117,7 @@ def _fetch_from(address: Address, files: Sequence[DataFile], folder: Path) -> No
 
 
 def _adopt_local_copies(
-    files: Sequence[DataFile], addresses: Sequence[Address], folder: Path
+    files: Sequence[DataFile], addresses: Sequence[Address], folder: Path, data_dir: Path
 ) -> Iterator[str]:
     """Take files from archives and folders that the user put here, and yield what is wrong.
 
@@ -119,9 +127,9 @@ def _adopt_local_copies(
     names = {file.name: file.name for file in files}
     names |= {one.name: one.files[0] for one in addresses if one.archive_sha256 is None}
     stems = {Path(one.name).stem.lower() for one in addresses if one.archive_sha256 is not None}
-    unpacked = [one for one in folder.parent.glob("*") if one.name.lower() in stems]
+    unpacked = [one for one in data_dir.glob("*") if one.name.lower() in stems]
     nested = (path for root in {folder, *unpacked} for path in root.rglob("*"))
-    for path in sorted(filter(Path.is_file, {*nested, *folder.parent.glob("*")})):
+    for path in sorted(filter(Path.is_file, {*nested, *data_dir.glob("*")})):
         missing = absent(files, folder)
         if path.suffix.lower() == ".zip" and missing:
             try:

@@ -1,9 +1,15 @@
-"""Make a dataset's rows of what the readers found in a file."""
+"""Make a dataset's rows of what the readers find in its files."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import sparse
 
+from dcsparse.arrays import Matrix
 from dcsparse.datasets.dataset import Rows, signs, stacked
 
 if TYPE_CHECKING:
@@ -17,3 +23,64 @@ def rows_of(name: str, table: "Labelled") -> Rows:
         X, y, n_train = stacked(X, table.X_test), np.concatenate([y, table.y_test]), y.size
     y = y if table.is_regression else signs(name, y)
     return Rows(X, y, table.feature_names, n_train, table.notes, table.is_regression)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How the readers read a published dataset.
+
+    Attributes
+    ----------
+    data : One file, or the training file and the test file.
+    labels : For each of those, the file of its labels.
+    options : The other fields of `FileOptions`.
+    classes : The negative class and the positive one; other rows are left out. A regression has
+        none.
+    width : The number of features of sparse files, which do not state it.
+    training : The feature that is 1 in the training rows. It is then left out.
+    """
+
+    data: Sequence[str]
+    labels: Sequence[str] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    classes: Sequence[str] = ()
+    width: int | None = None
+    training: str | None = None
+
+    def read(self, folder: Path) -> Rows:
+        files = zip_longest(self.data, (folder / name for name in self.labels))
+        parts = [self._part(folder / name, labels) for name, labels in files]
+        if len(parts) == 1:
+            return _split_by(self.training, parts[0]) if self.training else parts[0]
+        train, test = parts
+        X, y = stacked(train.X, test.X), np.concatenate([train.y, test.y])
+        return replace(train, X=X, y=y, n_train=train.y.size)
+
+    def _part(self, path: Path, labels: Path | None) -> Rows:
+        from dcsparse.readers import FileOptions, read_labelled
+
+        options = FileOptions(labels=labels, **self.options)
+        table = read_labelled(path, options, numeric=not self.classes)
+        X, names = table.X, table.feature_names
+        if self.width:
+            X, names = _widened(X, names, self.width)
+        if not self.classes:
+            return Rows(X, table.y, names, is_regression=True)
+        kept = np.isin(table.y, self.classes)
+        return Rows(X[kept], np.where(table.y[kept] == self.classes[1], 1.0, -1.0), names)
+
+
+def _widened(X: Matrix, names: Sequence[str], width: int) -> tuple[Matrix, tuple[str, ...]]:
+    """Give every index from 1 to `width` a column, and not only those that a file uses."""
+    places = np.array([int(name.removeprefix("V")) - 1 for name in names], X.indices.dtype)
+    wide = sparse.csr_array((X.data, places[X.indices], X.indptr), (X.shape[0], width))
+    return wide, tuple(f"V{j + 1}" for j in range(width))
+
+
+def _split_by(feature: str, rows: Rows) -> Rows:
+    column = rows.feature_names.index(feature)
+    is_test = rows.X[:, column] == 0
+    order = np.argsort(is_test, kind="stable")
+    X = np.delete(rows.X, column, axis=1)[order]
+    names = tuple(name for name in rows.feature_names if name != feature)
+    return replace(rows, X=X, y=rows.y[order], feature_names=names, n_train=int((~is_test).sum()))

@@ -43,7 +43,7 @@ def read_named(name: str, data_dir: Path, numeric: bool | None = None) -> Rows:
         return read_openml(_openml_number(name), data_dir, numeric)
     entry = CATALOGUE[name]
     folder = data_dir / entry.folder
-    fetch(entry.download.files, entry.download.addresses, folder)
+    fetch(entry.download.files, entry.download.addresses, folder, data_dir)
     for file in entry.download.files:
         # A file that is known by its totals is checked as it is read.
         if file.sha256 is not None and not file.accepts((folder / file.name).read_bytes()):

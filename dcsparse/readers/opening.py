@@ -28,7 +28,7 @@ def open_file(request: Request) -> Opened:
     options, grid = request.options, read_cells(request)
     if isinstance(grid, SparseRows):
         cannot_turn = options.transpose and not (grid.is_matrix or request.trained)
-        if options.labels or options.group or cannot_turn:
+        if (options.labels and any(grid.labels)) or options.group or cannot_turn:
             raise InputError(
                 "A sparse file has a sample and its label on each line. Leave out --transpose, "
                 "--labels and --group."

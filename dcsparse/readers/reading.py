@@ -158,7 +158,8 @@ def _learn_sparse(rows: SparseRows, request: Request, numeric: bool | None) -> L
 
 
 def _sparse_labels(rows: SparseRows, request: Request) -> tuple[Table, Request]:
-    return labels_as_table(rows, request.options), replace(request, options=FileOptions(LABEL))
+    options = request.options if request.options.labels else FileOptions(LABEL)
+    return labels_as_table(rows, request.options), replace(request, options=options)
 
 
 def _labelled_rows(rows: SparseRows, schema: Schema, target: Target) -> Matrix:
@@ -172,7 +173,7 @@ def _read_by_schema(
     """Read the schema's features, and the labels, of the rows that have one."""
     options = request.options
     if isinstance(rows, SparseRows):
-        target = label_rows(*_sparse_labels(rows, request), numeric)
+        target = label_rows(*_sparse_labels(rows, request), numeric, by_place=False)
         return _labelled_rows(rows, schema, target), target.labels
     name = options.target if options.labels else schema.target
     if rows.roles.target and name and not options.labels and not rows.find(name):

@@ -50,6 +50,11 @@ def join(table: Table, source: Table, target: int, notes: list[str]) -> Match:
                 "add --transpose."
             )
         return Match([[row] for row in range(len(table))])
+    if table.headings == ("",):
+        raise InputError(
+            "The rows of a sparse file have no identifiers. Give it one column, with a label for "
+            "each row in order."
+        )
     others = [j for j in range(len(source.names)) if j != target][:_MOST_CANDIDATES]
     theirs: dict[int | None, list[str]] = {j: source.words(j) for j in others}
     if source.samples is not None:

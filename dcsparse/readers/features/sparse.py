@@ -21,13 +21,15 @@ LABEL = "label"
 
 def labels_as_table(rows: SparseRows, options: FileOptions) -> Table:
     """Put the labels in a table of their own, so that they are read as any others are."""
-    if "" in rows.labels:
+    if "" in rows.labels and not options.labels:
         if rows.is_matrix:
             raise InputError("Its sparse matrix has no labels. Name their variable with --target.")
         line = rows.lines[rows.labels.index("")]
-        raise InputError(f"Line {line} does not begin with a label. Add one.")
+        remedy = "Add one." if any(rows.labels) else "Add one, or give --labels a file of labels."
+        raise InputError(f"Line {line} does not begin with a label. {remedy}")
     cells = grid_of_columns([LABEL], [pa.array(rows.labels, pa.string())], Roles()).cells
-    return Table(cells.with_missing(options.missing), (LABEL,), rows.lines)
+    heading = "" if options.labels else LABEL  # blanks only stand for the rows, and are no labels
+    return Table(cells.with_missing(options.missing), (heading,), rows.lines)
 
 
 def learn_sparse(rows: SparseRows, options: FileOptions, notes: list[str]) -> tuple[Feature, ...]:

@@ -38,7 +38,7 @@ def _modules(names: str) -> list[Any]:
 
 # The first that recognises a file reads it.
 BINARY_FORMATS: list[Format[Source]] = _modules("npz xlsx xls parquet spss_stata r_data matlab")
-TEXT_FORMATS: list[Format[Text]] = _modules("arff geo gct cls svmlight delimited")
+TEXT_FORMATS: list[Format[Text]] = _modules("arff geo gct cls svmlight indices delimited")
 EXPORTS: list[Export] = _modules("counts plink qualtrics surveymonkey")
 
 _UNREAD = {

@@ -14,7 +14,7 @@ from dcsparse.readers.cells.grid import Grid, SparseRows
 from dcsparse.readers.formats.arrays import read_arrays
 from dcsparse.readers.formats.frames import grid_of_frame
 from dcsparse.readers.formats.sheets import choose
-from dcsparse.readers.messages import quoted, refusing
+from dcsparse.readers.messages import quote, quoted, refusing
 from dcsparse.readers.options import Request
 from dcsparse.readers.source.unpacking import Source
 from dcsparse.readers.spelling import Index
@@ -51,10 +51,30 @@ def read(source: Source, request: Request) -> Grid | SparseRows:
         return Index(map(str, frames[name].columns)), len(frames[name]) > 5
 
     frame = frames[choose(list(frames), contents, "data frame", request)]
+    beside = objects if request.trained else _columns_beside(frame, frames, request) | objects
     for name in request.wanted:  # the labels may be a vector beside the frame
-        if name not in frame and np.shape(objects.get(name, 0)) == (len(frame),):
-            frame[name] = np.asarray(objects[name], object)
+        if name not in frame and np.shape(beside.get(name, 0)) == (len(frame),):
+            frame[name] = np.asarray(beside[name], object)
     return _with_row_names(frame, request)
+
+
+def _columns_beside(frame: Any, frames: dict[str, Any], request: Request) -> dict[str, Any]:
+    """Find the wanted columns that the frame lacks in others with the same rows."""
+    found = {}
+    for title, other in frames.items():
+        for name in request.wanted:
+            if name in other and name not in frame and _have_same_rows(frame, other):
+                request.notes.append(f"Took {quote(name)} from the data frame {quote(title)}.")
+                found[name] = other[name]
+    return found
+
+
+def _have_same_rows(frame: Any, other: Any) -> bool:
+    """Tell whether the rows have the same names, or are named in one and just counted in one."""
+    ours, theirs = ([str(name) for name in one.index] for one in (frame, other))
+    if len(ours) != len(theirs) or all(map(str.isdecimal, ours + theirs)):
+        return ours == theirs
+    return ours == theirs or [str(row + 1) for row in range(len(ours))] in (ours, theirs)
 
 
 def _is_in_a_matrix(objects: dict[str, Any], frames: dict[str, Any], request: Request) -> bool:

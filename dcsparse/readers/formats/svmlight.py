@@ -5,6 +5,7 @@ from array import array
 
 import numpy as np
 
+from dcsparse.arrays import Indices, Matrix, Vector
 from dcsparse.errors import InputError
 from dcsparse.readers import limits
 from dcsparse.readers.cells.grid import SparseRows
@@ -31,9 +32,6 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text, request: Request) -> SparseRows:
-    """Give X a column for each index that occurs. Index 7 is named V7, whether from 0 or 1."""
-    from scipy import sparse
-
     limits.require_shape(1, 1, sum(count_of(":", block) for _, block in text.blocks()))
     indices, values, ends = array("i"), array("d"), array("i", [0])
     labels, lines = [], array("q")
@@ -47,13 +45,22 @@ def read(text: Text, request: Request) -> SparseRows:
             ends.append(len(indices))
             labels.append(words[0] if labelled else "")
             lines.append(number)
-    used = np.unique(np.asarray(indices))
-    limits.require_shape(len(lines), used.size, len(values))
-    columns = np.searchsorted(used, np.asarray(indices)).astype(np.int32)
-    X = sparse.csr_array((np.asarray(values), columns, np.asarray(ends)), (len(lines), used.size))
-    X.sort_indices()
-    names = tuple(f"V{index}" for index in used.tolist())
+    X, names = by_used_index(np.asarray(values), np.asarray(indices), np.asarray(ends))
     return SparseRows(X, names, _without_unlabelled(labels, request), np.asarray(lines))
+
+
+def by_used_index(
+    values: Vector, indices: Indices, ends: Indices
+) -> tuple[Matrix, tuple[str, ...]]:
+    """Give X a column for each index that occurs. Index 7 is named V7, whether from 0 or 1."""
+    from scipy import sparse
+
+    used, rows = np.unique(indices), len(ends) - 1
+    limits.require_shape(rows, used.size, len(values))
+    columns = np.searchsorted(used, indices).astype(np.int32)
+    X = sparse.csr_array((values, columns, ends.astype(np.int32)), (rows, used.size))
+    X.sort_indices()
+    return X, tuple(f"V{index}" for index in used.tolist())
 
 
 def _without_unlabelled(labels: list[str], request: Request) -> list[str]:
