@@ -1,15 +1,20 @@
 """What the smooth losses have in common: a curvature, a dual, and a ridge ρ‖w‖²."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
-from dcsparse.arrays import Vector
+from dcsparse.arrays import Indices, Vector
 from dcsparse.losses.loss import Loss
 from dcsparse.losses.standardise import ROUNDING
+
+LEAST_SIZE = 30  # in standard deviations, so as to cover the rounding of the standardising too
+MOST_ROUNDING = 1e-6  # a column with a still greater offset holds whole numbers, which are exact
+PROBES = 4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,4 +48,24 @@ class SmoothProblem(Loss):
     @cached_property
     def rounding(self) -> Vector:
         """The error that each standardised column has from storing its values as floats."""
-        return ROUNDING * (1 + np.abs(self.centre) / self.spread)
+        return np.minimum(ROUNDING * (LEAST_SIZE + np.abs(self.centre) / self.spread), MOST_ROUNDING)
+
+    def originals(self, include: Sequence[int] = ()) -> Indices:
+        """Give for each column the first that equals it up to sign, shift, scale and rounding.
+
+        An included column counts as first, and stands for itself. Columns are compared by a few
+        random sums of their values.
+        """
+        shares = self.counts / self.counts.sum()
+        probes = np.random.default_rng(0).normal(size=(PROBES, self.n_rows)) * np.sqrt(shares)
+        probes -= np.outer(probes.sum(axis=1), shares)
+        keys = np.abs((probes * self.labels) @ self.Z)
+        order = np.argsort(keys[0])
+        near = self.rounding[order]
+        is_new = (np.abs(np.diff(keys[:, order])) > near[1:] + near[:-1]).any(axis=0)
+        is_new, ranks = np.append(True, is_new), np.arange(self.n_features)
+        ranks[list(include)] -= self.n_features
+        first = np.empty_like(order)
+        first[order] = np.minimum.reduceat(ranks[order], np.flatnonzero(is_new))[is_new.cumsum() - 1]
+        first[list(include)] = include
+        return first % self.n_features

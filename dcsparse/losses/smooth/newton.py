@@ -1,0 +1,78 @@
+"""Newton's quadratic model of a smooth loss, with the intercept eliminated.
+
+If the weights take the step d, and b follows at its best, the loss changes by about
+
+    −prices · d + ‖Md‖²/2,   where   M = √D (Z − y μᵀ).
+
+D holds the rows' curvatures, and μ the columns' means under them. M is never formed, so sparse
+columns stay sparse.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from dcsparse.arrays import Matrix, Vector, dense, is_sparse
+from dcsparse.losses.smooth.problem import SmoothProblem
+
+LEAST_STEP = 1e-12
+DESCENT = 1e-4  # the share of its promised fall that a step must bring
+NOISE = 1e-15  # of the difference between two losses
+
+
+class Curvature:
+    """The model's second-order part at some margins."""
+
+    def __init__(self, problem: SmoothProblem, margins: Vector) -> None:
+        self.problem, self.of_rows = problem, problem.curvatures(margins)
+        self.total = float(self.of_rows.sum())
+        self._shares = self.of_rows * problem.labels / self.total
+
+    @cached_property
+    def roots(self) -> Vector:
+        return np.sqrt(self.of_rows)
+
+    def means(self, columns: Matrix) -> Vector:
+        return self._shares @ columns
+
+    def weighted(self, columns: Vector) -> Vector:
+        """Compute D(A − y μᵀ) for dense columns A. Its product with any of Z is part of MᵀM."""
+        centred = columns - np.outer(self.problem.labels, self.means(columns))
+        centred *= self.of_rows[:, None]
+        return centred
+
+    def gram(self, columns: Matrix, others: Matrix | None = None) -> Matrix:
+        """Compute the block of MᵀM between two sets of Z's columns, or within one."""
+        if not is_sparse(columns):
+            return self.weighted(columns).T @ (columns if others is None else others)
+        others = columns if others is None else others
+        products = dense(columns.multiply(self.of_rows[:, None]).T @ others)
+        return products - self.total * np.outer(self.means(columns), self.means(others))
+
+    def diagonal(self, columns: Matrix) -> Vector:
+        """Compute the diagonal of `gram(columns)`."""
+        if is_sparse(columns):
+            squares = self.of_rows @ columns.power(2)
+        else:
+            squares = np.einsum("i,ij,ij->j", self.of_rows, columns, columns)
+        return np.maximum(squares - self.total * self.means(columns) ** 2, 0.0)
+
+
+def step_length(
+    problem: SmoothProblem, margins: Vector, change: Vector, cost: Callable[[float], float]
+) -> float:
+    """Halve a step until the objective falls by a share of what its model promised.
+
+    `change` is the step's effect on the margins. `cost` gives the change of the objective at a
+    length, if the loss were linear.
+    """
+    length = 1.0
+    if not problem.is_quadratic:
+        loss, slope, promise = problem.of_margins(margins), problem.pulls(margins) @ change, cost(1)
+        while length > LEAST_STEP:
+            curve = problem.of_margins(margins + length * change) - loss + length * slope
+            if curve + cost(length) <= DESCENT * length * promise + NOISE * (1 + loss):
+                break
+            length /= 2
+    return length
