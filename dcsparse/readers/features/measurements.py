@@ -38,10 +38,14 @@ def known_numbers(table: Table, column: int, request: Request) -> list[str | Non
     """Give the column's numbers in Python's spelling, with None for each that is missing."""
     cells = table.cells[:, column]
     if (words := cells.text & ~cells.censored).any():
+        remedy = (
+            "Mend the cell, or give that text to --missing if it stands for a missing value."
+            if words.sum() < cells.number.sum()
+            else "Give --target a column of numbers, or use a loss for classes."
+        )
         raise InputError(
             f"{table.cell(int(words.argmax()), column)}, but the target of a regression must be a "
-            "number. Mend the cell, or give that text to --missing; if the target holds classes, "
-            "use a loss for classes."
+            f"number. {remedy}"
         )
     values = read_numbers(table, np.array([column]), request).X[:, 0]
     return [None if np.isnan(value) else repr(value) for value in values.tolist()]

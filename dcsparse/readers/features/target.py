@@ -55,7 +55,7 @@ def label_rows(table: Table, request: Request, numeric: bool, by_place: bool = T
             notes.append(f"The target is column {column + 1}, {quote(name)}.")
     else:
         with about(options.labels):
-            source, column = _open_labels(Path(options.labels), options, notes)
+            source, column = _open_labels(Path(options.labels), options, notes, numeric)
             if len(source.names) == 1 and not by_place:
                 raise InputError("To label two files, it needs a column of identifiers. Add one.")
             match = join(table, source, column, notes)
@@ -86,9 +86,12 @@ def label_rows(table: Table, request: Request, numeric: bool, by_place: bool = T
     return Target(name, present, known, used, grouped, identifier, subjects)
 
 
-def _open_labels(path: Path, options: FileOptions, notes: list[str]) -> tuple[Table, int]:
+def _open_labels(
+    path: Path, options: FileOptions, notes: list[str], numeric: bool
+) -> tuple[Table, int]:
     # A small number may mark a missing measurement, and yet be a class here.
-    missing = tuple(mark for mark in options.missing if mark.strip() not in ("0", "1", "2", "-1"))
+    classes = () if numeric else ("0", "1", "2", "-1")
+    missing = tuple(mark for mark in options.missing if mark.strip() not in classes)
     plain = FileOptions(options.target, missing=missing, encoding=options.encoding)
     request = Request(path, plain, (options.target,) if options.target else ())
     opened = open_file(request)
