@@ -10,6 +10,7 @@ from dcsparse.experiment.load import find_config, load_config
 from tests.support import command, rows_of
 
 REFERENCE = Path(__file__).parents[1] / "results" / "reference"
+LATER_COLUMNS = {"loss": "hinge", "ridge": "", "r2_train": "", "r2_test": "", "rmse": ""}
 
 
 @pytest.mark.parametrize(
@@ -29,7 +30,7 @@ def test_committed_rows_are_what_the_code_produces(name, labels, tmp_path, capsy
         for key in ("theta", "objective", "lower_bound"):
             assert float(ours.pop(key) or 0) == pytest.approx(float(theirs.pop(key) or 0), rel=1e-6)
         theirs.setdefault("init", ours["init"])  # a folder of format 2 does not store it
-        assert ours == theirs
+        assert ours == theirs | LATER_COLUMNS
 
 
 def test_the_tables_print_without_data_beside_the_papers_figures(capsys):

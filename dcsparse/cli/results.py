@@ -26,6 +26,9 @@ class TableFormat(StrEnum):
 class MetricKey(StrEnum):
     POWC_TRAIN = "powc_train"
     POWC_TEST = "powc_test"
+    R2_TRAIN = "r2_train"
+    R2_TEST = "r2_test"
+    RMSE = "rmse"
     SF = "sf"
     CPU_S = "cpu_s"
     OBJECTIVE = "objective"
@@ -59,7 +62,7 @@ def table(
     from dcsparse.report.styles import render
     from dcsparse.report.table import metric_csv, metric_table, run_tables
 
-    runs = stored_runs(path)
+    runs = _having(stored_runs(path), metric) if metric else stored_runs(path)
     if style is TableFormat.CSV:
         text = metric_csv(runs, METRICS[metric], paper) if metric else long_csv(runs, paper)
     elif metric:
@@ -111,6 +114,22 @@ def report(
     _finish(printable(page), runs)
     if missing := dict.fromkeys(text for run in runs for text in missing_rows(run)):
         say(f"Missing from the report: {'; '.join(missing)}.")
+
+
+def _having(runs: list[Run], key: str) -> list[Run]:
+    """The runs whose kind of target has this metric. Those passed over are named."""
+    from dcsparse.report.metrics import COMMON, METRICS, scores_of
+    from dcsparse.report.wording import listed
+
+    others = [run for run in runs if METRICS[key] not in (*scores_of(run).metrics, *COMMON)]
+    for run in others:
+        target = "a numeric target" if run.is_regression else "classes"
+        reason = f"{run.place or run.name} predicts {target}, so it has no {key}"
+        if len(others) == len(runs):
+            keys = listed((one.key for one in scores_of(run).metrics), "or")
+            raise InputError(f"The run {reason}; choose {keys}.")
+        say(f"The run {reason}, and is left out.")
+    return [run for run in runs if run not in others]
 
 
 def _comparable(runs: list[Run], baseline: str | None) -> list[Run]:

@@ -46,7 +46,8 @@ class Values(Section):
     """The values of a column's parameters, which `per_dataset` may set for one dataset.
 
     `theta: updated` is the last θ of the updating procedure, which the paper calls θ*. `params`
-    and `grid` hold the parameters of a user's algorithm, penalty or estimator, and `max_features`.
+    and `grid` hold the parameters of a user's algorithm, penalty or estimator, `max_features`,
+    and the loss's `alpha`.
     """
 
     lam: Grid | None = None
@@ -64,6 +65,7 @@ class Column(Values):
     label: Text
     method: str | None = None
     estimator: Text | None = None
+    loss: str | None = None
     penalty: str | None = None
     init: Literal["random", "zero"] | None = None
     per_dataset: dict[str, Values] = {}
@@ -72,8 +74,8 @@ class Column(Values):
 class Config(Section):
     """A whole experiment.
 
-    `lam: auto` is 0.1 up to 100 features, else 0.001. `scale: auto` standardises users' files
-    and OpenML's, and leaves the paper's datasets raw.
+    For the hinge, `lam: auto` is 0.1 up to 100 features, else 0.001. For the other losses it is
+    0.01. `scale: auto` leaves the paper's datasets raw, and standardises all others.
     """
 
     format: int = FORMAT
@@ -81,6 +83,7 @@ class Config(Section):
     title: str = ""
     datasets: Annotated[list[str | FileEntry], BeforeValidator(listed), Field(min_length=1)]
     columns: Annotated[list[Column], Field(min_length=1, max_length=100)]
+    loss: str | None = None
     lam: Grid | Literal["auto"] = "auto"
     theta: Grid = [5.0]
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from dcsparse.experiment.records import Params
+from dcsparse.experiment.records import HINGE, Params
 
 FORMAT = 3
 SEEDING = (
@@ -35,7 +35,8 @@ class CellSettings:
     params : The values that are the same at every grid point.
     defaults : The default values of the parameters of a user's penalty or algorithm.
     options : The config's other keys that reach the fit, such as `tolerance` and `time_limit`.
-        `init` is there only if it is "zero".
+        `init` is there only if it is "zero", and `loss` only if it is not the hinge. So the
+        saved work from before those keys keeps its names.
     starts : The final fits of each repeat.
     algorithms : `algorithms_version` of the code that ran.
     code : A hash of the user's code, if the column has any.
@@ -58,6 +59,10 @@ class CellSettings:
     starts: int
     algorithms: int
     code: str | None = None
+
+    @property
+    def loss(self) -> str:
+        return self.options.get("loss", HINGE)
 
     @property
     def grid_size(self) -> int:
@@ -106,13 +111,15 @@ class DatasetRecord:
 
     Attributes
     ----------
-    catalogue : Its name in the catalogue, or None for a user's file or OpenML's, however called.
+    catalogue : Its name in the catalogue if it is one of the paper's, or else None, however called.
+    is_regression : Its target is numeric. All the datasets of a folder agree in this.
     features, train, test, sha256 : Its sizes, and the digest of repeat 0.
     unavailable : Why the data could not be had. Then it has no sizes and no cells.
     """
 
     title: str
     catalogue: str | None = None
+    is_regression: bool = False
     features: int = 0
     train: int = 0
     test: int = 0

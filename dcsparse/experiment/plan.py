@@ -13,8 +13,9 @@ from dcsparse.experiment.failure import Failure
 from dcsparse.experiment.load import Experiment
 from dcsparse.experiment.load.checks import LoadedColumn, make_fitter
 from dcsparse.experiment.manifest import CellSettings, Machine
-from dcsparse.experiment.records import FinalFit, Iteration, Params
+from dcsparse.experiment.records import HINGE, FinalFit, Iteration, Params
 from dcsparse.experiment.settings import cell_settings
+from dcsparse.losses.named import LOSSES
 from dcsparse.methods.trainer import algorithms_version
 
 COLD_FIT = 5  # a final fit, from a cold solver, costs about this many of a sweep's
@@ -27,7 +28,7 @@ class Cell:
     Attributes
     ----------
     sha256, shape : The digest of the data, and the shape of its training rows.
-    is_papers : The dataset is one of the paper's, and not a user's file or OpenML's.
+    is_papers : The dataset is one of the paper's.
     shared : The whole column's value of each setting in which this cell has its own.
     fitter : What makes the cell's fits.
     fault : A fault in the user's code that was met while loading. Such a cell has no tasks.
@@ -48,6 +49,10 @@ class Cell:
         """A digest of all that decides a fit. The label and the number of starts do not."""
         settings = asdict(replace(self.settings, starts=0))
         return digest_of([self.dataset, self.sha256, self.is_papers, settings])
+
+    @property
+    def is_regression(self) -> bool:
+        return LOSSES[self.settings.loss].is_regression
 
     def fold_tasks(self, repeat: int) -> list["Task"]:
         """List a repeat's cross-validation tasks. A grid of one point has none."""
@@ -144,8 +149,9 @@ def _cell(experiment: Experiment, loaded: LoadedColumn, data: Dataset) -> Cell:
     is_papers = experiment.records[data.name].catalogue is not None
     config, column, method = experiment.config, loaded.column, loaded.method
     version = algorithms_version(method)  # an estimator may hold any of our methods
+    loss = loaded.loss or ("squared" if data.is_regression else HINGE)
     settings, shared = cell_settings(
-        config, column, method, data.name, data.n_features, is_papers, version
+        config, column, method, data.name, data.n_features, is_papers, version, loss
     )
     fitter, fault = make_fitter(settings, loaded.codes, is_papers), loaded.fault_on(data.name)
     if digest := "".join(code.digest for code in loaded.codes.values()):
@@ -155,9 +161,13 @@ def _cell(experiment: Experiment, loaded: LoadedColumn, data: Dataset) -> Cell:
 
 
 def _require_rows_for_folds(data: Dataset, folds: int, repeats: int) -> None:
-    smaller = min(smaller_class(data, repeat) for repeat in range(min(repeats, 2)))
-    if smaller < folds:
+    if data.is_regression:
+        holder, rows = "The dataset", data.y_train.size
+    else:
+        holder = "The smaller class of"
+        rows = min(smaller_class(data, repeat) for repeat in range(min(repeats, 2)))
+    if rows < folds:
         raise InputError(
-            f"The smaller class of {data.name} has {smaller} training rows, too few for "
+            f"{holder} {data.name} has {rows} training rows, too few for "
             f"{folds} folds; set folds to at most that, or give each grid one point."
         )

@@ -1,9 +1,12 @@
 """The rows of a run's three tables. Each field is a column of the CSV file, in this order."""
 
 from dataclasses import dataclass, field
+from math import isfinite
 from typing import Any, TypeAlias
 
 Params: TypeAlias = dict[str, Any]  # values that JSON can hold, by the parameter's name
+HINGE = "hinge"  # the loss of whatever names none, as nothing did before format 3
+SEPARATED = "separated"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,11 +22,14 @@ class FinalFit:
     sf, sf_uncut, sf_penalised : The selected features; the non-zero weights before the threshold;
         and for PiL the weights beyond 1/θ.
     objective, lower_bound : f + λ‖x‖₀ of the scored model, and a proven bound on its optimum.
-    status : A value of `dca.loop.Status`.
+    status : A value of `dca.loop.Status`, or `SEPARATED` if the loss has no minimum.
     box_bound, big_m : The MILP's bound, which holds only for standardised weights within ±big_m.
     params : The values of the column's `params` and `grid`, and the defaults of a user's code.
     solver : The program that solved the MILP.
     init : "random" or "zero", for a method that has a start.
+    loss, ridge : The loss in `objective`, and its α. An estimator's own `alpha` is in `params`.
+    r2_train, r2_test, rmse : A regression's R², which a constant target lacks, and its root mean
+        squared error on the test rows.
     """
 
     dataset: str
@@ -51,6 +57,11 @@ class FinalFit:
     params: Params = field(default_factory=dict)
     solver: str | None = None
     init: str | None = None
+    loss: str = HINGE
+    ridge: float | None = None
+    r2_train: float | None = None
+    r2_test: float | None = None
+    rmse: float | None = None
 
     def __post_init__(self) -> None:
         """Supply the `init` of a row from before format 3, by the rules of that time."""
@@ -61,6 +72,10 @@ class FinalFit:
                 self, "init", self.params.get("init", "zero") if is_ours else "random"
             )
 
+    @property
+    def is_scored(self) -> bool:
+        return any(one is not None and isfinite(one) for one in (self.powc_test, self.rmse))
+
 
 @dataclass(frozen=True, kw_only=True)
 class GridScore:
@@ -68,7 +83,7 @@ class GridScore:
 
     Attributes
     ----------
-    powc, sf : Means over the folds in which the fit did not fail.
+    powc, r2, sf : Means over the folds in which the fit did not fail. A regression has `r2`.
     empty_folds, capped_folds, failed_folds : The folds in which the model had no feature, the fit
         reached the iteration cap, or the fit failed.
     params : This point's values of the column's `grid`.
@@ -87,6 +102,17 @@ class GridScore:
     repeat: int = 0
     params: Params = field(default_factory=dict)
     failed_folds: int = 0
+    r2: float | None = None
+
+    @property
+    def score(self) -> float | None:
+        """What cross-validation maximises."""
+        return self.powc if self.r2 is None else self.r2
+
+    @property
+    def is_demoted(self) -> bool:
+        """Whether an empty model counts against it. Accuracy can flatter one, and R² cannot."""
+        return self.empty_folds > 0 and self.r2 is None
 
 
 @dataclass(frozen=True, kw_only=True)

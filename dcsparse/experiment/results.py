@@ -16,7 +16,8 @@ from dcsparse.experiment.records import FinalFit, GridScore, Iteration
 from dcsparse.text import from_csv_text
 
 Row = TypeVar("Row", FinalFit, GridScore, Iteration)
-NOT_IN_FORMAT_1 = {"repeat", "params", "solver", "failed_folds", "init"}
+NOT_IN_FORMAT_1 = {"repeat", "params", "solver", "failed_folds"}
+NOT_IN_FORMAT_1 |= {"init", "loss", "ridge", "r2", "r2_train", "r2_test", "rmse"}  # nor in 2
 DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error)
 
 

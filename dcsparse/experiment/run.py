@@ -50,7 +50,7 @@ def run_plan(
     """Do the work that the folder has not saved yet, on `jobs` processes or a Dask `scheduler`."""
     name = plan.experiment.config.name
     with exclusive(folder):
-        earlier = read_earlier(folder, name)
+        earlier = read_earlier(folder, plan)
         agenda, messages = Agenda(plan, SavedWork(folder)), _Messages(console)
 
         def so_far() -> Results:
@@ -76,7 +76,7 @@ def run_plan(
 
 def describe_work(plan: Plan, folder: Path) -> list[str]:
     """Give a line for each cell's remaining work, and the total. Nothing is written."""
-    read_earlier(folder, plan.experiment.config.name)
+    read_earlier(folder, plan)
     agenda, lines = Agenda(plan, SavedWork(folder)), []
     to_do = agenda.to_do()
     for cell in plan.cells:

@@ -6,10 +6,11 @@ from typing import Any
 from dcsparse.errors import InputError
 from dcsparse.experiment.config import FIT_KEYS, Column, Config, Values, listed
 from dcsparse.experiment.manifest import CellSettings
-from dcsparse.experiment.records import Params
+from dcsparse.experiment.records import HINGE, Params
+from dcsparse.losses.named import USUAL_LAM
 from dcsparse.methods.method import Method
 
-# `lam: auto` follows the paper's two groups of datasets.
+# For the hinge, `lam: auto` follows the paper's two groups of datasets.
 FEW_FEATURES, LAM_FOR_FEW, LAM_FOR_MANY = 100, 0.1, 0.001
 
 
@@ -21,6 +22,7 @@ def cell_settings(
     features: int,
     is_papers: bool,
     algorithms: int,
+    loss: str = HINGE,
 ) -> tuple[CellSettings, Params]:
     """Resolve the settings of one column on one dataset.
 
@@ -35,9 +37,16 @@ def cell_settings(
         shared["lam"] = "auto"
     if config.scale == "auto":
         shared["scale"] = "auto"
-    lam = own.lam or (LAM_FOR_FEW if features <= FEW_FEATURES else LAM_FOR_MANY,)
+    lam = own.lam or (_usual_lam(loss, features),)
     scale = not is_papers if config.scale == "auto" else config.scale
-    return replace(own, lam=lam, scale=scale), shared
+    options = own.options | ({} if loss == HINGE else {"loss": loss})
+    return replace(own, lam=lam, scale=scale, options=options), shared
+
+
+def _usual_lam(loss: str, features: int) -> float:
+    if loss != HINGE:
+        return USUAL_LAM
+    return LAM_FOR_FEW if features <= FEW_FEATURES else LAM_FOR_MANY
 
 
 def _overridden(column: Column, own: Values | None) -> Values:

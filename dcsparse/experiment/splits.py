@@ -1,17 +1,17 @@
 """The rows that a task trains on and is scored on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Matrix, Vector
+from dcsparse.arrays import Matrix
 from dcsparse.datasets.dataset import Dataset, resplit
 from dcsparse.datasets.missing import completed
-from dcsparse.losses.hinge.loss import hinge_loss
 from dcsparse.losses.loss import Loss
+from dcsparse.losses.named import LOSSES
 from dcsparse.losses.standardise import SPARSE_BELOW
 
 
@@ -25,16 +25,20 @@ class Split:
     data: Dataset
     repeat: int
     fold: int | None
+    _losses: dict[tuple[str, float | None], Loss] = field(default_factory=dict, init=False)
 
-    @cached_property
-    def loss(self) -> Loss:
-        return hinge_loss(self.data.X_train, self.data.y_train)
+    def loss(self, name: str, alpha: float | None = None) -> Loss:
+        """Pose a loss on the training rows, once for all the columns that share it."""
+        if (name, alpha) not in self._losses:
+            X, y = self.data.X_train, self.data.y_train
+            self._losses[name, alpha] = LOSSES[name].of(X, y, alpha=alpha)
+        return self._losses[name, alpha]
 
     @cached_property
     def standardised(self) -> tuple[Matrix, Matrix]:
         """Both parts, standardised by the training rows.
 
-        Data that are mostly zeros are not centred, as in `hinge_loss`. Centring would fill in
+        Data that are mostly zeros are not centred, as in a `Loss`. Centring would fill in
         the zeros, and so slow an estimator that skips them, as our own solvers do.
         """
         from sklearn.preprocessing import StandardScaler
@@ -69,19 +73,12 @@ class Splits:
 def filled_in(data: Dataset) -> Dataset:
     """Fill the missing values of both parts with the medians of the training rows."""
     train, test = completed(data.X_train, data.X_test)
-    return Dataset(
-        data.name, train, data.y_train, test, data.y_test, data.feature_names, data.notes
-    )
-
-
-def powc(predicted: Vector, y: Vector) -> float:
-    """Compute the percentage of well-classified rows."""
-    return 100 * int(np.count_nonzero(predicted == y)) / y.size
+    return replace(data, X_train=train, X_test=test)
 
 
 def _fold_of(data: Dataset, fold: int, folds: int, seed: int) -> Dataset:
-    from sklearn.model_selection import StratifiedKFold
+    from sklearn.model_selection import KFold, StratifiedKFold
 
-    X, y = data.X_train, data.y_train
-    train, held = list(StratifiedKFold(folds, shuffle=True, random_state=seed).split(y, y))[fold]
-    return Dataset(data.name, X[train], y[train], X[held], y[held], data.feature_names)
+    X, y, kind = data.X_train, data.y_train, KFold if data.is_regression else StratifiedKFold
+    train, held = list(kind(folds, shuffle=True, random_state=seed).split(y, y))[fold]
+    return replace(data, X_train=X[train], y_train=y[train], X_test=X[held], y_test=y[held])

@@ -8,7 +8,7 @@ from math import isfinite
 from statistics import fmean
 from typing import Any, NamedTuple, TypeVar
 
-from dcsparse.experiment.records import FinalFit, GridScore, Iteration
+from dcsparse.experiment.records import HINGE, FinalFit, GridScore, Iteration
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
@@ -36,7 +36,7 @@ class Lack(StrEnum):
 class Data:
     """A dataset's names and sizes.
 
-    `catalogued` is its name in the catalogue. A user's file has none, whatever it is called.
+    `catalogued` is its name among the paper's datasets. A user's file has none, however called.
     """
 
     name: str
@@ -46,6 +46,7 @@ class Data:
     test: int = 0
     catalogued: str | None = None
     unavailable: str | None = None
+    is_regression: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Setup:
 
     name: str
     is_estimator: bool
+    loss: str
     penalty: str | None
     grid: Mapping[str, tuple[Any, ...]]
     takes_last_theta: bool
@@ -111,7 +113,7 @@ class Cell:
         """Whether a start's row was deleted from the stored fits, repeated, or lost its score."""
         expected = list(range(self.setup.starts)) if self.setup else []
         scored = (
-            sorted(fit.start for fit in own if known_values([fit], "powc_test"))
+            sorted(fit.start for fit in own if fit.is_scored)
             for split, own in self.splits.items()
             if split.repeat not in self.lacks
         )
@@ -125,7 +127,7 @@ class Cell:
     @property
     def why_blank(self) -> str:
         """The word that a table shows in place of a figure, if the cell has no model at all."""
-        return "" if self.means("powc_test") else self.lack or ""
+        return "" if any(fit.is_scored for fit in self.fits) else self.lack or ""
 
     def means(self, key: str) -> dict[SplitKey, float]:
         """Average a figure over the starts, on each split where it is known."""
@@ -159,6 +161,21 @@ class Run:
     @property
     def available(self) -> list[Data]:
         return [data for data in self.datasets if data.unavailable is None]
+
+    @property
+    def is_regression(self) -> bool:
+        return any(data.is_regression for data in self.available or self.datasets)
+
+    @property
+    def losses(self) -> dict[str, list[str]]:
+        """The labels of the columns that have each loss."""
+        pairs = ((cell.setup.loss, cell.label) for cell in self.cells.values() if cell.setup)
+        by_loss = grouped(pairs, lambda pair: pair[0])
+        return {loss: [label for _, label in own] for loss, own in by_loss.items()}
+
+    @property
+    def has_only_hinge(self) -> bool:
+        return self.losses.keys() <= {HINGE}
 
     @property
     def seeks_optimum(self) -> bool:

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import log
 from statistics import fmean
 
 from dcsparse.report import statistics
 from dcsparse.report.cells import Cell, Data, Run
-from dcsparse.report.metrics import CPU, OBJECTIVE, POWC1, POWC2, SF, Metric, lams
+from dcsparse.report.metrics import CPU, OBJECTIVE, POWC1, POWC2, SF, Metric, scores_of, terms
 from dcsparse.report.ranking import TIE, Ranking, rank_columns
 from dcsparse.report.statistics import Estimate, Test, mean_interval
 
@@ -27,15 +28,24 @@ class Measure:
     shows_ratios: bool = False
 
 
-HEADLINE = (
-    Measure(POWC2, "more accurate", "less accurate"),
-    Measure(SF, "sparser", "less sparse", is_relative=True),
-    Measure(CPU, "faster", "slower", is_relative=True, shows_ratios=True),
-)
-FURTHER = (
-    Measure(POWC1, "more accurate", "less accurate"),
-    Measure(OBJECTIVE, "lower", "higher", is_relative=True, shows_ratios=True),
-)
+def headline_measures(run: Run) -> tuple[Measure, ...]:
+    """List the measures that a verdict speaks of."""
+    return (
+        Measure(scores_of(run).test, "more accurate", "less accurate"),
+        Measure(SF, "sparser", "less sparse", is_relative=True),
+        Measure(CPU, "faster", "slower", is_relative=True, shows_ratios=True),
+    )
+
+
+def further_measures(run: Run) -> tuple[Measure, ...]:
+    """List the other measures. An error has its dataset's own units, so it enters by ratios."""
+    scores = scores_of(run)
+    by_ratios = partial(Measure, is_relative=True, shows_ratios=True)
+    return (
+        *(by_ratios(error, "more accurate", "less accurate") for error in scores.errors),
+        Measure(scores.train, "more accurate", "less accurate"),
+        by_ratios(OBJECTIVE, "lower", "higher"),
+    )
 
 
 @dataclass(frozen=True)
@@ -85,20 +95,20 @@ class Comparison:
 
     @property
     def headline(self) -> list[Finding]:
-        return [finding for finding in self.findings if finding.measure in HEADLINE]
+        return [one for one in self.findings if one.measure in headline_measures(self.run)]
 
 
 def compare(run: Run, baseline: str | None = None) -> Comparison:
     """Compare every column with the baseline, which is by default the first column."""
     baseline = run.labels[0] if baseline is None else baseline
     others = [label for label in run.labels if label != baseline]
-    findings = []
-    for measure in (*HEADLINE, *FURTHER):
+    findings, headline = [], headline_measures(run)
+    for measure in (*headline, *further_measures(run)):
         rivals = others
         if measure.metric.depends_on_lam:
-            rivals = [label for label in others if _shares_lam(run, label, baseline)]
+            rivals = [label for label in others if _shares_terms(run, label, baseline)]
         finding = _finding(run, measure, baseline, rivals)
-        findings += [finding] if finding.duels or measure in HEADLINE else []
+        findings += [finding] if finding.duels or measure in headline else []
     return Comparison(run, baseline, tuple(findings))
 
 
@@ -142,8 +152,8 @@ def _finding(run: Run, measure: Measure, baseline: str, others: Sequence[str]) -
     return Finding(measure, labels, duels, ranking, statistics.friedman(ranking.ranks))
 
 
-def _shares_lam(run: Run, label: str, baseline: str) -> bool:
-    columns = zip(map(lams, run.column(label)), map(lams, run.column(baseline)), strict=True)
+def _shares_terms(run: Run, label: str, baseline: str) -> bool:
+    columns = zip(map(terms, run.column(label)), map(terms, run.column(baseline)), strict=True)
     return all(ours[s] == theirs[s] for ours, theirs in columns for s in ours if s in theirs)
 
 

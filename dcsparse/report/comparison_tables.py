@@ -7,7 +7,7 @@ from statistics import fmean
 from dcsparse.report import notes
 from dcsparse.report.cells import Cell, Run
 from dcsparse.report.comparison import Comparison, Duel, Finding, Measure
-from dcsparse.report.metrics import CPU, OBJECTIVE, POWC2, SF
+from dcsparse.report.metrics import CPU, OBJECTIVE, POWC2, RMSE, SF
 from dcsparse.report.sheet import Block, Entry, Line, Part, Prose, Sheet
 from dcsparse.report.statistics import LEVEL, Estimate, accuracy_interval
 from dcsparse.report.table import rank_line
@@ -51,6 +51,7 @@ def _conclusion(comparison: Comparison) -> Prose:
         tuple(verdict(comparison, label) for label in run.labels if label != baseline),
         (
             *cautions(comparison),
+            *notes.losses(run),
             *notes.missing_cells(run),
             *notes.empty_models(run),
             *notes.cut_short(run),
@@ -75,7 +76,7 @@ def _sheet(run: Run, finding: Finding) -> Sheet:
         f"{run.slug}-compare-{measure.metric.key}",
         finding.labels,
         tuple(blocks),
-        (*_notes(run, finding), *notes.legend(marks)),
+        (*_notes(run, finding), *notes.legend(run, marks)),
     )
 
 
@@ -98,7 +99,9 @@ def _against(finding: Finding, cell: Cell) -> Estimate | None:
 
 
 def _style(measure: Measure, is_ratio: bool) -> Shown:
-    return partial(rounded, digits=4 if measure.metric is OBJECTIVE else 2) if is_ratio else signed
+    if not is_ratio:
+        return partial(signed, shown=measure.metric.shown)
+    return partial(rounded, digits={OBJECTIVE: 4, RMSE: 4}.get(measure.metric, 2))
 
 
 def _entry(measure: Measure, cell: Cell, estimate: Estimate | None, shown: Shown) -> Entry:
@@ -145,8 +148,9 @@ def _overall(finding: Finding) -> Iterator[Line]:
 def _notes(run: Run, finding: Finding) -> Iterator[str]:
     measure, baseline = finding.measure, finding.labels[0]
     short = [cell for one in finding.labels[1:] for cell in _short_of_splits(run, finding, one)]
-    unit = {SF: "", CPU: ", in seconds", OBJECTIVE: ""}.get(measure.metric, ", in percent")
-    text = f"{baseline} shows its own mean{unit}"
+    text = f"{baseline} shows its own mean"
+    if measure.metric.unit:
+        text += f", in {measure.metric.unit}"
     if measure.metric is POWC2:
         text += ", with Wilson's interval for the number of test rows"
     text += (
@@ -168,7 +172,8 @@ def _notes(run: Run, finding: Finding) -> Iterator[str]:
     )
     yield " ".join([finding.ranking.note, *_friedman(finding)])
     if others := [label for label in run.labels if label not in finding.labels]:
-        yield f"Left out, for lack of an objective at the λ of {baseline}: {listed(others)}."
+        terms = notes.shared_terms(run)
+        yield f"Left out, for lack of an objective at the {terms} of {baseline}: {listed(others)}."
     if short:
         yield f"Not paired on every split, for lack of a figure: {notes.places(short)}."
 

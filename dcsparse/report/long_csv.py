@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from dcsparse.report import metrics, notes
-from dcsparse.report.cells import Cell, Data, Lack, Run
-from dcsparse.report.metrics import BOUND, CPU, GAP, OBJECTIVE, POWC1, POWC2, SF, Metric
+from dcsparse.report.cells import Cell, Data, Lack, Run, grouped
+from dcsparse.report.metrics import BOUND, CPU, GAP, OBJECTIVE, POWC1, POWC2, SF, Metric, scores_of
 from dcsparse.report.paper import Counterparts, counterparts, paper_notes
 from dcsparse.text import csv_of
 
@@ -16,6 +16,9 @@ HEADER = ["table", "dataset", "metric", "column", "text", "mean", "sd", "best", 
 DIGITS = {
     POWC1: ".1f",
     POWC2: ".1f",
+    metrics.R2_TRAIN: "z.3f",
+    metrics.R2_TEST: "z.3f",
+    metrics.RMSE: ".4g",
     SF: ".1f",
     metrics.PENALISED: ".1f",
     OBJECTIVE: ".5g",
@@ -23,6 +26,11 @@ DIGITS = {
     BOUND: ".5g",
     metrics.BOX_BOUND: ".5g",
     CPU: ".3g",
+}
+MEANINGS = {
+    metrics.ON_CLASSES: "POWC1 and POWC2: well-classified training and test rows, in percent.",
+    metrics.ON_NUMBERS: "R² train and R² test: the explained share of the target's variance. "
+    "RMSE: root mean squared error on the test rows, in the target's units.",
 }
 Figure = tuple[str, float | None, float | None]  # the text, the mean and the deviation
 BLANK: Figure = "", None, None
@@ -62,11 +70,13 @@ def _rows(run: Run, data: Data, printed: Counterparts) -> Iterator[list[object]]
 def _best(run: Run, cells: Sequence[Cell], metric: Metric) -> set[str]:
     """Name the columns that share the best figure.
 
-    A gap is measured from the best objective of its own λ, so all gaps can be compared.
+    A gap is measured from the best objective of its own λ, so all gaps of one loss can be compared.
     """
     groups = metrics.rivals(cells, metric)
     if metric is GAP:
-        groups = [list(cells)] * (sum(bool(cell.means(OBJECTIVE.key)) for cell in cells) > 1)
+        scored = (cell for cell in cells if cell.means(OBJECTIVE.key))
+        by_loss = grouped(scored, lambda cell: frozenset((f.loss, f.ridge) for f in cell.fits))
+        groups = [group for group in by_loss.values() if len(group) > 1]
     as_printed = replace(metric, shown=lambda mean: format(mean, DIGITS[metric]))
     return {label for group in groups for label in metrics.leaders(run, group, as_printed)}
 
@@ -87,10 +97,11 @@ def _parameter(run: Run, cell: Cell, name: str) -> Figure:
 def _figure(run: Run, cell: Cell, metric: Metric) -> Figure:
     if (found := metrics.summary(run, cell, metric.key)) is None:
         reason = {None: "no data", Lack.NO_MODEL: "no model in time"}.get(cell.lack, cell.lack)
-        return (f"N/A ({reason})", None, None) if metric is POWC1 else BLANK
+        says_why = metric is scores_of(run).train and not cell.means(metrics.RMSE.key)
+        return (f"N/A ({reason})", None, None) if says_why else BLANK
     text = format(found.mean, ".0f" if metric is CPU and found.mean >= 1000 else DIGITS[metric])
-    if metric.has_spread and found.sd is not None:
-        text += f" ± {found.sd:.1f}"
+    if metric.least_spread and found.sd is not None:
+        text += f" ± {found.sd:{DIGITS[metric]}}"
     if metric is SF:
         text += f" ({100 * found.mean / cell.data.features:.3g}%)"
     if metric is CPU:
@@ -102,18 +113,20 @@ def _notes(run: Run) -> Iterator[str]:
     cells = run.cells.values()
     over = f"{run.repeats} splits" if run.repeats > 1 else "starts"
     yield (
-        "POWC1 and POWC2: well-classified training and test rows, in percent. SF: selected "
-        f"features. CPU: seconds a fit. Mean ± standard deviation over the {over}."
+        f"{MEANINGS[scores_of(run)]} SF: selected features. CPU: seconds a fit. "
+        f"Mean ± standard deviation over the {over}."
     )
+    yield from notes.losses(run)
     if run.seeks_optimum:
+        among = "" if run.has_only_hinge else f" of the same {notes.shared_terms(run)}"
         yield (
-            "Objective: f + λ‖x‖₀. Gap: its excess over the row's best, in percent. "
+            f"Objective: f + λ‖x‖₀. Gap: its excess over the row's best{among}, in percent. "
             "Bound: proven for its optimum."
         )
-    yield from notes.legend(map(notes.status_marks, cells))
+    yield from notes.legend(run, map(notes.status_marks, cells))
     yield from notes.unlike_starts(run)
     if limits := notes.time_limits(run):
-        yield f"The time limit is {limits} s; the paper's is 3600 s."
+        yield f"The time limit is {limits} s" + "; the paper's is 3600 s" * run.has_only_hinge + "."
     if any(fit.big_m for cell in cells for fit in cell.fits):
         yield "Box bound: CBC's bound on f + λ‖x‖₀, which holds inside the big-M box only."
     if any(cell.means(metrics.PENALISED.key) for cell in cells):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from math import isfinite
 from statistics import fmean, stdev
-from typing import Any
+from typing import Any, NamedTuple
 
 from dcsparse.experiment.records import FinalFit, GridScore
 from dcsparse.report.cells import Cell, Run, SplitKey, fullest_splits, grouped, known_values
@@ -19,6 +19,11 @@ def _tenths(value: float) -> str:
     return typeset(f"{value:.1f}")
 
 
+def _thousandths(value: float) -> str:
+    """Print an R², which has no lower limit."""
+    return typeset(f"{value:z.3f}") if abs(value) < 100 else rounded(value, 3)
+
+
 def _seconds(value: float) -> str:
     """Print a time with three digits, or two if it is so short that the third is noise."""
     return rounded(value, 3 if value >= 0.01 else 2)
@@ -29,6 +34,7 @@ class Metric:
     """One kind of figure in a table, and how it is printed.
 
     `key` is its column in runs.csv. `sense` is +1 where more is better, and −1 where less is.
+    A standard deviation is shown from `least_spread` of the mean upwards.
     """
 
     key: str
@@ -36,21 +42,71 @@ class Metric:
     name: str
     shown: Callable[[float], str] = _tenths
     sense: int = 0
-    has_spread: bool = False
+    least_spread: Callable[[float], float] | None = None
     depends_on_lam: bool = False
+    unit: str = ""
 
 
 _precise = partial(short, digits=5)
-POWC1 = Metric("powc_train", "POWC1", "training accuracy", sense=1, has_spread=True)
-POWC2 = Metric("powc_test", "POWC2", "test accuracy", sense=1, has_spread=True)
-SF = Metric("sf", "SF", "selected features", sense=-1, has_spread=True)
-CPU = Metric("cpu_s", "CPU", "CPU time", _seconds, -1)
+_count = partial(Metric, least_spread=lambda mean: 0.05)
+_share = partial(Metric, shown=_thousandths, sense=1, least_spread=lambda mean: 0.0005)
+POWC1 = _count("powc_train", "POWC1", "training accuracy", sense=1, unit="percent")
+POWC2 = _count("powc_test", "POWC2", "test accuracy", sense=1, unit="percent")
+R2_TRAIN = _share("r2_train", "R² train", "training R²")
+R2_TEST = _share("r2_test", "R² test", "test R²")
+RMSE = Metric(
+    "rmse",
+    "RMSE",
+    "test RMSE",
+    partial(rounded, digits=4),
+    sense=-1,
+    least_spread=lambda mean: 0.0005 * mean,
+    unit="the target's units",
+)
+SF = _count("sf", "SF", "selected features", sense=-1)
+CPU = Metric("cpu_s", "CPU", "CPU time", _seconds, -1, unit="seconds")
 OBJECTIVE = Metric("objective", "Objective", "ℓ0 objective", _precise, -1, depends_on_lam=True)
 GAP = Metric("gap", "Gap", "gap", sense=-1, depends_on_lam=True)
 PENALISED = Metric("sf_penalised", "SF > 1/θ", "penalised features")
 BOUND = Metric("lower_bound", "Bound", "lower bound", _precise)
 BOX_BOUND = Metric("box_bound", "Box bound", "bound in the box", _precise)
-METRICS = {metric.key: metric for metric in (POWC1, POWC2, SF, CPU, OBJECTIVE)}
+
+
+class Scores(NamedTuple):
+    """The metrics that say how well a run's models predict, and the words that go with them."""
+
+    train: Metric
+    test: Metric
+    errors: tuple[Metric, ...]
+    name: str
+    axis: str
+    empty_guess: str
+
+    @property
+    def metrics(self) -> tuple[Metric, ...]:
+        return self.train, self.test, *self.errors
+
+
+ON_CLASSES = Scores(POWC1, POWC2, (), "accuracy", "accuracy, %", "the larger class")
+ON_NUMBERS = Scores(R2_TRAIN, R2_TEST, (RMSE,), "R²", "R²", "the mean")
+COMMON = (SF, CPU, OBJECTIVE)
+METRICS = {one.key: one for one in (*ON_CLASSES.metrics, *ON_NUMBERS.metrics, *COMMON)}
+
+
+def scores_of(run: Run) -> Scores:
+    return ON_NUMBERS if run.is_regression else ON_CLASSES
+
+
+class Terms(NamedTuple):
+    """What two objectives must share to be compared."""
+
+    loss: str
+    ridge: float | None
+    lam: float | None
+
+    @classmethod
+    def of(cls, fit: FinalFit) -> "Terms":
+        return cls(fit.loss, fit.ridge, fit.lam)
 
 
 @dataclass(frozen=True)
@@ -59,6 +115,12 @@ class Summary:
 
     mean: float
     sd: float | None
+
+    def spread(self, metric: Metric) -> str:
+        """Print the standard deviation, unless it would round away beside the mean."""
+        if self.sd and metric.least_spread and self.sd >= metric.least_spread(self.mean):
+            return metric.shown(self.sd)
+        return ""
 
 
 def summary(run: Run, cell: Cell, key: str) -> Summary | None:
@@ -80,8 +142,8 @@ def summary_of(values: Sequence[float]) -> Summary:
 def rivals(cells: Sequence[Cell], metric: Metric) -> list[list[Cell]]:
     """Group one dataset's cells into those that may compete for the best figure.
 
-    They share their splits, and their λ if the figure depends on it. An empty model competes on the
-    objective alone: elsewhere it would win by selecting nothing, or by naming the larger class.
+    They share their splits, and their `Terms` if the figure depends on λ. An empty model competes
+    on the objective alone: elsewhere it would win by selecting nothing or naming the larger class.
     """
     key = OBJECTIVE.key if metric is GAP else metric.key
     splits = fullest_splits(cells, key)
@@ -91,10 +153,10 @@ def rivals(cells: Sequence[Cell], metric: Metric) -> list[list[Cell]]:
         if cell.means(key).keys() == splits and (metric.depends_on_lam or not cell.has_empty_model)
     ]
 
-    def terms(cell: Cell) -> Hashable:
-        return metric.depends_on_lam and frozenset(lams(cell).items())
+    def league(cell: Cell) -> Hashable:
+        return metric.depends_on_lam and frozenset(terms(cell).items())
 
-    groups = grouped(entrants, terms).values() if splits and metric.sense else []
+    groups = grouped(entrants, league).values() if splits and metric.sense else []
     return [group for group in groups if len(group) > 1]
 
 
@@ -105,8 +167,8 @@ def leaders(run: Run, group: Sequence[Cell], metric: Metric) -> set[str]:
     return {label for label, mean in means.items() if metric.shown(mean) == best}
 
 
-def lams(cell: Cell) -> dict[SplitKey, float | None]:
-    return {split: fits[0].lam for split, fits in cell.splits.items()}
+def terms(cell: Cell) -> dict[SplitKey, Terms]:
+    return {split: Terms.of(fits[0]) for split, fits in cell.splits.items()}
 
 
 def chosen_values(cell: Cell) -> dict[str, list[Any]]:
@@ -153,11 +215,13 @@ def values_text(values: Sequence[Any]) -> str:
 
 
 def _gaps(run: Run, cell: Cell) -> list[list[float]]:
-    """Compute each fit's excess, in percent, over the least objective of its split and λ."""
+    """Compute each fit's excess, in percent, over the least objective of its split and terms."""
     gaps = []
     for split, fits in cell.splits.items():
         peers = (fit for one in run.row(cell.data) for fit in one.splits.get(split, []))
-        objectives = known_values((fit for fit in peers if fit.lam == fits[0].lam), "objective")
+        objectives = known_values(
+            (f for f in peers if Terms.of(f) == Terms.of(fits[0])), "objective"
+        )
         if least := min(objectives, default=0):
             gaps.append([100 * (own / least - 1) for own in known_values(fits, "objective")])
     return gaps

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+from dcsparse.experiment.records import SEPARATED, FinalFit
 from dcsparse.report.cells import Cell, Lack, Run, grouped
+from dcsparse.report.metrics import scores_of
 from dcsparse.report.wording import listed
 from dcsparse.text import counted
 
@@ -14,8 +16,7 @@ LEGEND = {
     "‡": "Stopped by the time limit, with the best model found until then.",
     "§": "Optimal among the models inside the big-M box.",
     "¶": "Proven optimal.",
-    EMPTY_MARK: "Some or all of these models are empty: they use no feature, and predict the "
-    "larger class.",
+    EMPTY_MARK: "Some or all of these models are empty: they use no feature, and predict {}.",
 }
 LACKS = {
     Lack.FAILED: "Failed",
@@ -31,9 +32,9 @@ def status_marks(cell: Cell) -> str:
     return "".join(mark for status, mark in MARKS.items() if status in statuses)
 
 
-def legend(marks: Iterable[str]) -> list[str]:
-    used = "".join(marks)
-    return [f"{mark} {text}" for mark, text in LEGEND.items() if mark in used]
+def legend(run: Run, marks: Iterable[str]) -> list[str]:
+    used, guess = "".join(marks), scores_of(run).empty_guess
+    return [f"{mark} {text.format(guess)}" for mark, text in LEGEND.items() if mark in used]
 
 
 def averaging(run: Run, has_spread: bool) -> str:
@@ -48,6 +49,19 @@ def averaging(run: Run, has_spread: bool) -> str:
     if not has_spread:
         return f"Means over {over}{averaged}."
     return f"Mean ± standard deviation over {over}{averaged}; a ± that rounds to 0 is left out."
+
+
+def losses(run: Run) -> Iterator[str]:
+    """Name each column's loss, unless all have the paper's."""
+    if not run.has_only_hinge:
+        is_mixed = len(run.losses) > 1
+        parts = (loss + f" for {listed(own)}" * is_mixed for loss, own in run.losses.items())
+        yield f"The loss is {'; '.join(parts)}."
+
+
+def shared_terms(run: Run) -> str:
+    """Name what two objectives must share to be compared."""
+    return "λ" if run.has_only_hinge else "loss, alpha and λ"
 
 
 def time_limits(run: Run) -> str:
@@ -94,7 +108,7 @@ def unlike_starts(run: Run) -> Iterator[str]:
 
 
 def doubts(run: Run) -> Iterator[str]:
-    """Write notes on what makes cells unlike: starts, failed points, edited rows, settings."""
+    """Write notes on what makes cells unlike, such as starts, failed points and edited rows."""
 
     def failed_points(cell: Cell) -> int:
         return sum(bool(score.failed_folds) for score in cell.scores)
@@ -102,7 +116,18 @@ def doubts(run: Run) -> Iterator[str]:
     def share(cell: Cell) -> str:
         return f"{failed_points(cell)} of {counted(len(cell.scores), 'point')}"
 
+    def having(fault: Callable[[FinalFit], bool]) -> list[Cell]:
+        return [cell for cell in run.cells.values() if any(map(fault, cell.fits))]
+
     yield from unlike_starts(run)
+    if cells := having(lambda fit: fit.rmse is not None and None in (fit.r2_train, fit.r2_test)):
+        titles = listed(cell.data.title for cell in cells)
+        yield f"R² is left out where the target is constant, as in a split of {titles}."
+    if cells := having(lambda fit: fit.status == SEPARATED):
+        yield (
+            "The selected features separate the classes, so without a ridge the loss has no "
+            f"minimum: {places(cells)}. Give alpha a value above 0."
+        )
     if cells := list(filter(failed_points, run.cells.values())):
         yield f"Grid points that failed in a fold were ranked last: {places(cells, share)}."
     if cells := [cell for cell in run.cells.values() if cell.has_stray_fits]:

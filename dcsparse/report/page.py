@@ -26,12 +26,14 @@ from dcsparse.report.paper import counterparts
 from dcsparse.report.sheet import Entry, Sheet
 from dcsparse.report.styles.layout import Ruler, Widths, at_point, panels
 from dcsparse.report.table import run_tables
+from dcsparse.report.wording import listed
 from dcsparse.storage import write_atomically
 from dcsparse.text import one_line
 
 DPI = 150
 PIXELS_PER_INCH = 100  # on the page
-OWN_NAME = re.compile(r".+-(accuracy|objective|theta|ranks|validation(-\d+)?)")
+OWN_NAME = re.compile(r".+-(accuracy|r2|objective|theta|ranks|validation(-\d+)?)")
+MODELS = {False: "a two-class classifier", True: "a regression"}  # by `is_regression`
 NARROW = dict.fromkeys(". ", 0.5)  # in widths of a digit, which the rest are taken to have
 
 
@@ -72,7 +74,8 @@ def write_report(runs: Sequence[Run], folder: Path) -> Path:
     template = environment.from_string(
         files(__package__).joinpath("page.html.jinja").read_text("utf-8")
     )
-    write_atomically(path, template.render(sections=sections, method=method))
+    models = listed((MODELS[run.is_regression] for run in runs), "or")
+    write_atomically(path, template.render(sections=sections, method=method, models=models))
     for name in stale:
         for kind in ("png", "pdf"):
             (figures / f"{name}.{kind}").unlink(missing_ok=True)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
+from dcsparse.experiment.records import HINGE
 from dcsparse.report.cells import Cell, Run, Setup
 from dcsparse.report.metrics import symbol_of, value_text
 from dcsparse.report.notes import places
@@ -114,7 +115,7 @@ def _where(cells: list[Cell], printed: Counterparts) -> str:
 
 def _options(cell: Cell) -> list[Printed]:
     setup, dataset = cell.setup, cell.data.catalogued
-    if setup is None or dataset is None:
+    if setup is None or dataset is None or setup.loss != HINGE:
         return []
     kind = setup.name, setup.penalty
     columns = {number: names[kind] for number, names in COLUMNS.items() if kind in names}

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from dcsparse.report.cells import Run, Setup, grouped
-from dcsparse.report.metrics import symbol_of, value_text
-from dcsparse.report.notes import unlike_starts
+from dcsparse.report.metrics import scores_of, symbol_of, value_text
+from dcsparse.report.notes import losses, unlike_starts
 from dcsparse.report.wording import listed
 from dcsparse.text import counted
 
@@ -25,16 +25,21 @@ class ColumnProtocol:
 def facts(run: Run) -> Iterator[tuple[str, str]]:
     """Describe each part of the protocol by a name and a sentence."""
     setups = [cell.setup for cell in run.cells.values() if cell.setup]
+    drawing = "random" if run.is_regression else "stratified"
     splits = f"{counted(run.repeats, 'split')} of each dataset into training and test rows."
     if run.repeats > 1:
         splits += (
-            " The first is the dataset's own, if it has one. The others are stratified draws of "
+            f" The first is the dataset's own, if it has one. The others are {drawing} draws of "
             "the same sizes, and each has its own cross-validation."
         )
+    yield from (("Loss", text) for text in losses(run))
     yield "Splits", splits
     if folds := _either(setup.folds for setup in setups if setup.is_validated):
-        choice = "The grid point of best mean accuracy wins, and then that of fewest features."
-        yield "Folds", f"{folds} stratified folds of the training rows. {choice}"
+        score = scores_of(run).name
+        choice = f"The grid point of best mean {score} wins, and then that of fewest features."
+        if run.is_regression:
+            choice += " A fold's R² takes the target's variance from all the training rows."
+        yield "Folds", f"{folds} {drawing} folds of the training rows. {choice}"
     else:
         yield "Folds", "None, since every grid has one point."
     drawn = (c.setup for c in run.cells.values() if "random" in c.inits and not c.is_estimator)

@@ -6,7 +6,7 @@ from math import isclose
 from statistics import fmean
 
 from dcsparse.report.cells import Data, Run, fullest_splits
-from dcsparse.report.metrics import SF, Metric, lams
+from dcsparse.report.metrics import SF, Metric, terms
 from dcsparse.report.wording import listed
 from dcsparse.text import counted
 
@@ -77,7 +77,7 @@ def ranks_of(merits: Sequence[float]) -> tuple[float, ...]:
 
 
 def _figures(run: Run, data: Data, metric: Metric, labels: Sequence[str]) -> Mapping[str, float]:
-    """Pick the means that can be ranked: those of the same splits and λ.
+    """Pick the means that can be ranked: those of the same splits and terms.
 
     An empty model's SF is left out.
     """
@@ -85,7 +85,7 @@ def _figures(run: Run, data: Data, metric: Metric, labels: Sequence[str]) -> Map
     splits = fullest_splits(cells, metric.key)
     cells = [cell for cell in cells if splits and cell.means(metric.key).keys() == splits]
     if metric.depends_on_lam and cells:
-        all_lams = list(map(lams, cells))
-        cells = [cell for cell in cells if lams(cell) == max(all_lams, key=all_lams.count)]
+        stated = list(map(terms, cells))
+        cells = [cell for cell in cells if terms(cell) == max(stated, key=stated.count)]
     means = {cell.label: cell.means(metric.key).values() for cell in cells}
     return {label: fmean(own) for label, own in means.items() if metric is not SF or all(own)}

@@ -2,12 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import starmap
 from os.path import commonpath, relpath
 from pathlib import Path
 from typing import TypeVar
 
 from dcsparse.errors import InputError
-from dcsparse.experiment.manifest import CellRecord, CellSettings, CellState, Manifest
+from dcsparse.experiment.manifest import (
+    CellRecord,
+    CellSettings,
+    CellState,
+    DatasetRecord,
+    Manifest,
+)
 from dcsparse.experiment.records import FinalFit, GridScore, Iteration
 from dcsparse.experiment.results import Results, find_runs, read_results
 from dcsparse.report.cells import Cell, Data, Lack, Run, Setup, SplitKey, grouped
@@ -51,10 +58,7 @@ def stored_runs(*paths: Path) -> list[Run]:
 def arranged(results: Results, folder: Path, place: str = "") -> Run:
     """Sort a run's stored rows into a cell for each dataset and column."""
     manifest = results.manifest
-    datasets = tuple(
-        Data(name, one.title, one.features, one.train, one.test, one.catalogue, one.unavailable)
-        for name, one in manifest.datasets.items()
-    )
+    datasets = tuple(starmap(_data, manifest.datasets.items()))
     records = [cell for one in manifest.datasets.values() for cell in one.cells.values()]
     asked = [cell.repeats for cell in records] + [fit.repeat + 1 for fit in results.runs]
     repeats = max(asked, default=1)
@@ -91,6 +95,11 @@ def arranged(results: Results, folder: Path, place: str = "") -> Run:
     )
 
 
+def _data(name: str, one: DatasetRecord) -> Data:
+    sizes = one.features, one.train, one.test
+    return Data(name, one.title, *sizes, one.catalogue, one.unavailable, one.is_regression)
+
+
 def _by_cell(records: Iterable[Record]) -> dict[tuple[str, str], list[Record]]:
     return grouped(records, lambda record: (record.dataset, record.column))
 
@@ -105,7 +114,7 @@ def _cell(
     for repeat in range(repeats):
         if repeat not in by_repeat:
             lacks[repeat] = STATES[record.state] if repeat < record.repeats else Lack.NOT_RUN
-        elif all(fit.powc_test is None for fit in by_repeat[repeat]):
+        elif all(fit.powc_test is None and fit.rmse is None for fit in by_repeat[repeat]):
             lacks[repeat] = Lack.NO_MODEL
     # The digest is that of the first split. The later ones are drawn from it and the seed.
     splits = {
@@ -123,6 +132,7 @@ def _setup(settings: CellSettings) -> Setup:
     return Setup(
         name=settings.method or settings.estimator or "",
         is_estimator=settings.estimator is not None,
+        loss=settings.loss,
         penalty=settings.penalty,
         grid=fixed | {name: tuple(values) for name, values in axes.items() if values},
         takes_last_theta=settings.updated_theta,

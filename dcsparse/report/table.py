@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from dcsparse.experiment.records import HINGE
 from dcsparse.report import metrics, notes
 from dcsparse.report.cells import Cell, Data, Run
-from dcsparse.report.metrics import CPU, OBJECTIVE, POWC1, POWC2, SF, Metric
+from dcsparse.report.metrics import CPU, OBJECTIVE, POWC1, POWC2, SF, Metric, scores_of
 from dcsparse.report.paper import Counterparts, counterparts, paper_notes
 from dcsparse.report.ranking import Ranking, rank_columns
 from dcsparse.report.sheet import Block, Entry, Line, Sheet
@@ -15,15 +16,17 @@ from dcsparse.text import counted, csv_of
 MEANINGS = {
     POWC1: "well-classified training rows, in percent",
     POWC2: "well-classified test rows, in percent",
+    metrics.R2_TRAIN: "the share of the target's variance that is explained on the training rows",
+    metrics.R2_TEST: "that share on the test rows, which is negative if their mean predicts better",
+    metrics.RMSE: "the root mean squared error on the test rows, in the target's units",
     SF: "selected features",
     CPU: "seconds for one fit, without cross-validation",
-    OBJECTIVE: "f + λ‖x‖₀, the weighted hinge loss on the training rows plus λ for each feature",
-    metrics.GAP: "its excess over the least one found with the same λ, in percent",
+    OBJECTIVE: "f + λ‖x‖₀, the {loss} loss on the training rows plus λ for each feature",
+    metrics.GAP: "its excess over the least one found with the same {terms}, in percent",
     metrics.BOUND: "a proven lower bound on its optimum",
     metrics.BOX_BOUND: "the MILP's lower bound on f + λ‖x‖₀, which holds inside its big-M box only",
     metrics.PENALISED: "the weights that PiL penalises; smaller ones cost nothing",
 }
-SAME_LAM = "Objectives are compared only where λ is the same."
 
 
 def run_tables(run: Run, paper: bool = False) -> list[Sheet]:
@@ -42,16 +45,14 @@ def metric_table(run: Run, metric: Metric, paper: bool = False) -> Sheet:
     for data in run.available:
         entries = [replace(one, spread="") for one in _entries(run, data, metric, says_why=True)]
         lines += [Line(data.title, tuple(entries)), *_quoted(run, data, metric.key, printed, False)]
-        lams = tuple(_chosen(cell, "lam") for cell in run.row(data))
-        if metric.depends_on_lam and len({one.text for one in lams} - {""}) > 1:
-            lines.append(Line("at λ", lams, is_aside=True))  # it shows which figures compete
+        lines += _unlike_terms(run.row(data)) if metric.depends_on_lam else []
     ranking = rank_columns(run, metric, run.labels)
     blocks = [Block(tuple(lines))]
     if ranking.labels:
         blocks.append(Block((rank_line(ranking, run.labels),)))
     remarks = [
-        f"{_meanings([metric])} {notes.averaging(run, has_spread=False)}",
-        *[SAME_LAM] * metric.depends_on_lam,
+        f"{_meanings(run, [metric])} {notes.averaging(run, has_spread=False)}",
+        *[_same_terms(run)] * metric.depends_on_lam,
         ranking.note,
         *_caveats(run, blocks),
         *(paper_notes(run, printed) if paper else ()),
@@ -99,15 +100,15 @@ def rank_line(ranking: Ranking, labels: Sequence[str]) -> Line:
 
 
 def _results(run: Run, printed: Counterparts | None) -> Sheet:
-    shown, blocks = (POWC1, POWC2, SF, CPU), []
+    shown, blocks = (*scores_of(run).metrics, SF, CPU), []
     for data in run.available:
         lines: list[Line] = []
         for metric in shown:
-            lines.append(Line(metric.label, _entries(run, data, metric, metric is POWC1)))
+            lines.append(Line(metric.label, _entries(run, data, metric, metric is shown[0])))
             lines += _quoted(run, data, metric.key, printed or {})
         blocks.append(Block(tuple(lines), data.title, counted(data.features, "feature")))
     remarks = [
-        f"{_meanings(shown)} {notes.averaging(run, has_spread=True)}",
+        f"{_meanings(run, shown)} {notes.averaging(run, has_spread=True)}",
         *_caveats(run, blocks),
         *(() if printed is None else paper_notes(run, printed)),
     ]
@@ -141,14 +142,14 @@ def _parameters(run: Run, printed: Counterparts) -> Sheet:
             blocks.append(Block(tuple(lines), metric.label))
             shown.append(metric)
     if shown:
-        remarks.append(_meanings(shown) + f" {SAME_LAM}" * (OBJECTIVE in shown))
+        remarks.append(_meanings(run, shown) + f" {_same_terms(run)}" * (OBJECTIVE in shown))
     subject = "parameters and bounds" if set(shown) - {metrics.PENALISED} else "parameters"
     return Sheet(
         f"{run.title} — {subject}",
         f"{run.slug}-parameters",
         run.labels,
         tuple(blocks),
-        (*remarks, *notes.legend(_marks(blocks))),
+        (*remarks, *notes.legend(run, _marks(blocks))),
         ("", "Dataset"),
     )
 
@@ -176,12 +177,11 @@ def _entries(run: Run, data: Data, metric: Metric, says_why: bool = False) -> tu
     def entry(cell: Cell) -> Entry:
         if (found := metrics.summary(run, cell, metric.key)) is None:
             return Entry(cell.why_blank) if says_why else Entry()
-        has_spread = metric.has_spread and round(found.sd or 0, 1) > 0
-        flags_empty = metric is SF or (says_why and metric is not POWC1)
+        flags_empty = metric is SF or (says_why and metric is not scores_of(run).train)
         marks = notes.status_marks(cell) if metric in (CPU, OBJECTIVE) else ""
         return Entry(
             metric.shown(found.mean),
-            metric.shown(found.sd or 0) if has_spread else "",
+            found.spread(metric),
             marks + notes.EMPTY_MARK * (flags_empty and cell.has_empty_model),
             is_number=True,
             is_best=cell.label in best,
@@ -191,9 +191,22 @@ def _entries(run: Run, data: Data, metric: Metric, says_why: bool = False) -> tu
 
 
 def _chosen(cell: Cell, name: str) -> Entry:
-    values = metrics.chosen_values(cell).get(name, [])
+    return _values(metrics.chosen_values(cell).get(name, []))
+
+
+def _values(values: Sequence[object]) -> Entry:
     text = metrics.values_text(values)
     return Entry(text, is_number=bool(values) and metrics.is_number(values[0]) and " " not in text)
+
+
+def _unlike_terms(cells: Sequence[Cell]) -> list[Line]:
+    """Show each term in which these cells' objectives differ, and so which of them compete."""
+    stated = [metrics.terms(cell).values() for cell in cells]
+    losses = (Entry(metrics.values_text([one.loss for one in own])) for own in stated)
+    ridges = (_values([one.ridge for one in own if one.ridge is not None]) for own in stated)
+    lines = {"loss": losses, "at alpha": ridges, "at λ": (_chosen(cell, "lam") for cell in cells)}
+    every = (Line(label, tuple(entries), is_aside=True) for label, entries in lines.items())
+    return [line for line in every if len({one.text for one in line.entries} - {""}) > 1]
 
 
 def _quoted(
@@ -214,8 +227,15 @@ def _if_filled(line: Line) -> list[Line]:
     return [line] if any(entry.text for entry in line.entries) else []
 
 
-def _meanings(shown: Sequence[Metric]) -> str:
-    return " ".join(f"{metric.label}: {MEANINGS[metric]}." for metric in shown)
+def _meanings(run: Run, shown: Sequence[Metric]) -> str:
+    losses = ["weighted hinge" if loss == HINGE else loss for loss in run.losses or [HINGE]]
+    text = " ".join(f"{metric.label}: {MEANINGS[metric]}." for metric in shown)
+    return text.format(loss=listed(losses, "or"), terms=notes.shared_terms(run))
+
+
+def _same_terms(run: Run) -> str:
+    terms = "λ is" if run.has_only_hinge else f"the {notes.shared_terms(run)} are"
+    return f"Objectives are compared only where {terms} the same."
 
 
 def _marks(blocks: Sequence[Block]) -> Iterator[str]:
@@ -223,7 +243,8 @@ def _marks(blocks: Sequence[Block]) -> Iterator[str]:
 
 
 def _caveats(run: Run, blocks: Sequence[Block]) -> Iterator[str]:
-    yield from notes.legend(_marks(blocks))
+    yield from notes.losses(run)
+    yield from notes.legend(run, _marks(blocks))
     if limits := notes.time_limits(run):
         yield f"The time limit is {limits} s."
     yield from notes.missing_cells(run)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import exp
 
 from dcsparse.report.comparison import Comparison, Duel, Finding, Measure
-from dcsparse.report.metrics import CPU, SF
+from dcsparse.report.metrics import CPU, POWC2, SF
 from dcsparse.report.statistics import LEVEL, datasets_needed
 from dcsparse.report.wording import listed, rounded, signed
 from dcsparse.text import counted
@@ -103,14 +103,16 @@ def _on_few_datasets(findings: list[Finding], label: str, count: int) -> str:
 
 
 def size(measure: Measure, duel: Duel) -> str:
-    """Word the size of an effect, as in "+1.2 points" or "0.28 times"."""
+    """Word the size of an effect, as in "+1.2 points", "+0.012" or "0.28 times"."""
     if not measure.is_relative:
-        return f"{signed(duel.effect.mean)} points"
+        metric = measure.metric
+        return signed(duel.effect.mean, metric.shown) + " points" * (metric.unit == "percent")
     return f"{rounded(exp(duel.effect.mean), 2)} times"
 
 
 def _amount(measure: Measure, duel: Duel) -> str:
-    noun = {SF: "the features", CPU: "the CPU time"}.get(measure.metric, "of test accuracy")
+    nouns = {SF: "the features", CPU: "the CPU time", POWC2: "of test accuracy"}
+    noun = nouns.get(measure.metric, f"in {measure.metric.name}")
     return f"{size(measure, duel)} {noun}"
 
 

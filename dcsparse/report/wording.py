@@ -1,6 +1,6 @@
 """Numbers and lists as a reader expects them in print."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -27,9 +27,10 @@ def rounded(value: float, digits: int) -> str:
     return typeset(f"{value:#.{digits}g}")
 
 
-def signed(value: float) -> str:
-    """Print one decimal and a sign. Zero has no sign."""
-    return typeset(f"{value:+.1f}") if round(value, 1) else "0.0"
+def signed(value: float, shown: Callable[[float], str]) -> str:
+    """Print a difference with its sign. One that rounds to zero has no sign."""
+    size = shown(abs(value))
+    return size if size == shown(0.0) else ("+" if value > 0 else "−") + size
 
 
 def probability(p: float) -> str:

@@ -6,22 +6,25 @@ import zlib
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from itertools import zip_longest
 
 import numpy as np
 
+from dcsparse.arrays import Matrix, Vector
 from dcsparse.dca.loop import Status
-from dcsparse.errors import require_choice
+from dcsparse.errors import InputError, require_choice
 from dcsparse.experiment.columns.concavity import require_concave, require_penalty_class
 from dcsparse.experiment.columns.fitter import FoldScore, GridPoint, attempted, grid_of, names_of
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, imported
-from dcsparse.experiment.records import FinalFit, Iteration, Params
-from dcsparse.experiment.splits import Split, powc
+from dcsparse.experiment.records import HINGE, SEPARATED, FinalFit, Iteration, Params
+from dcsparse.experiment.scores import final_scores, validation_score
+from dcsparse.experiment.splits import Split
 from dcsparse.experiment.stopwatch import Stopwatch
 from dcsparse.losses.hinge.loss import hinge_loss
 from dcsparse.losses.loss import Loss
+from dcsparse.losses.named import LOSSES
 from dcsparse.methods import METHODS, method_named, theta_update
 from dcsparse.methods.method import Method, Model, Settings
 from dcsparse.methods.own import own_method
@@ -33,12 +36,12 @@ SECONDS_A_FIT, SECONDS_A_VALUE = 0.003, 5e-9  # of DCA1, roughly
 TRACE_DIGITS = 8
 log = logging.getLogger(__name__)
 
-_REHEARSED: set[tuple[str, str]] = set()  # the methods and engines that have run here
+_REHEARSED: set[tuple[str, str, str]] = set()  # the losses, methods and engines that have run here
 
 
 @cache
 def load_solvers() -> None:
-    """Load the compiled solvers, so that the first fit's time does not include that."""
+    """Load the hinge's compiled solvers, so that the first fit's time does not include that."""
     rng = np.random.default_rng(0)
     trainer = Trainer(hinge_loss(rng.normal(size=(12, 160)), np.resize([1.0, -1.0], 12)))
     for method, lam in (("dca1", 0.01), ("dca1", 0.02), ("dca3", 0.01)):
@@ -70,6 +73,8 @@ class MethodFitter:
         """Give the settings of the fit at one grid point."""
         kind, method = self._penalty_class(), self._method
         params = self.cell.params | point.params
+        if self._has_ridge:
+            params.pop("alpha", None)
         params |= {} if point.a is None else {"a": point.a}
         most = None if "method" in self.codes else params.pop("max_features", None)
         shape = dict(params) if method.takes_penalty else {}
@@ -91,10 +96,16 @@ class MethodFitter:
         )
 
     def check(self) -> None:
+        if "alpha" in self.cell.params or "alpha" in self.cell.grid:
+            self._require_one_taker_of_alpha()
         for point in self.grid:
-            checked(settings := self.settings(point))
+            self._alpha(point)
+            checked(settings := self.settings(point), LOSSES[self.cell.loss])
             if "penalty" in self.codes and point.lam == self.grid[0].lam:
                 require_concave(settings.penalty)
+
+    def is_regressor(self) -> None:
+        return None
 
     def defaults(self) -> Params:
         known = parameters_of(self._penalty_class()) if "penalty" in self.codes else {}
@@ -115,38 +126,41 @@ class MethodFitter:
         settings = self.settings(self.grid[0])
         if "method" in self.codes:
             settings = Settings(METHODS["dca1"], settings.lam, engine=settings.engine)
-        if (kind := (settings.method.name, settings.engine)) not in _REHEARSED:
+        if (kind := (self.cell.loss, settings.method.name, settings.engine)) not in _REHEARSED:
             _REHEARSED.add(kind)
             log.debug("Warming up %s on made-up rows.", settings.method.name)
-            load_solvers()
+            if self.cell.loss == HINGE:
+                load_solvers()
             X, y = np.random.default_rng(0).normal(size=(8, 2)), np.resize([1.0, -1.0], 8)
             with suppress(Exception):  # the real fits meet the same fault, and report it
-                Trainer(hinge_loss(X + y[:, None], y)).fit(settings)
+                Trainer(LOSSES[self.cell.loss].of(X + y[:, None], y)).fit(settings)
 
     def validate(self, split: Split, watch: Stopwatch) -> list[FoldScore]:
-        """Sweep the grid with one hot solver, from one start."""
+        """Sweep the grid from one start, with one hot solver for each α."""
         start, held = self._start_seed(split, 0), split.data
-        last_theta = cache(partial(self._last_theta, split.loss))
+        trainer_of, last_theta = cache(Trainer), cache(self._last_theta)
 
         def score(point: GridPoint) -> FoldScore:
+            loss = split.loss(self.cell.loss, self._alpha(point))
             if self.cell.updated_theta:
-                point = point._replace(theta=last_theta(point.lam))
-            model = trainer.fit(self.settings(point, start))
+                point = point._replace(theta=last_theta(loss, point.lam))
+            model = trainer_of(loss).fit(self.settings(point, start))
             watch.external += model.external_seconds
-            accuracy = powc(model.predict(held.X_test), held.y_test)
-            return FoldScore(accuracy, model.support.size, model.status == Status.ITERATION_CAP)
+            found = validation_score(held, _predicted(model, loss, held.X_test))
+            return FoldScore(found, model.support.size, model.status == Status.ITERATION_CAP)
 
-        trainer, scores = Trainer(split.loss), []
+        scores = []
         for point in self.grid:
             scores.append(attempted(score, point, bool(self.codes)))
             if scores[-1].failure:
-                trainer = Trainer(split.loss)  # the failed solver's state is unknown
+                trainer_of.cache_clear()  # the failed solver's state is unknown
         return scores
 
     def finish(
         self, point: GridPoint, split: Split, watch: Stopwatch
     ) -> tuple[list[FinalFit], list[Iteration]]:
-        loss = replace(split.loss)  # without what another column's fits have cached on it
+        # A copy, without what another column's fits have cached on it.
+        loss = replace(split.loss(self.cell.loss, self._alpha(point)))
         if self.cell.updated_theta:
             point = point._replace(theta=self._last_theta(loss, point.lam))
         fits, trace = [], []
@@ -154,7 +168,7 @@ class MethodFitter:
             settings, fit_watch = self.settings(point, self._start_seed(split, start)), Stopwatch()
             model = Trainer(loss).fit(settings)
             fit_watch.external = model.external_seconds
-            fits.append(self._row(model, point, split, start, fit_watch.seconds()))
+            fits.append(self._row(model, loss, point, split, start, fit_watch.seconds()))
             watch.external += fit_watch.external
             if not start:
                 trace = _trace(model, split)
@@ -163,6 +177,29 @@ class MethodFitter:
     @property
     def _method(self) -> Method:
         return method_of(self.cell.method or "", self.codes.get("method"))
+
+    @property
+    def _has_ridge(self) -> bool:
+        return LOSSES[self.cell.loss].usual_alpha is not None
+
+    def _alpha(self, point: GridPoint) -> float | None:
+        """Give the loss's α. Under a loss without a ridge, `alpha` is for the user's own code."""
+        if not self._has_ridge:
+            return None
+        return LOSSES[self.cell.loss].require_alpha((self.cell.params | point.params).get("alpha"))
+
+    def _require_one_taker_of_alpha(self) -> None:
+        is_own = "alpha" in {*self._method.parameters, *parameters_of(self._penalty_class())}
+        if self._has_ridge and is_own:
+            raise InputError(
+                f"alpha is the ridge of the {self.cell.loss} loss, and a parameter of your code "
+                "too; rename yours."
+            )
+        if not self._has_ridge and not self.codes:  # a user's code may take any name
+            raise InputError(
+                f"The {self.cell.loss} loss has no ridge; leave alpha out, or set `loss: logistic` "
+                "or `loss: squared`."
+            )
 
     def _penalty_class(self) -> type[Penalty]:
         if code := self.codes.get("penalty"):
@@ -182,7 +219,7 @@ class MethodFitter:
         return Trainer(loss).fit(updating).thetas[-1]
 
     def _row(
-        self, model: Model, point: GridPoint, split: Split, start: int, seconds: float
+        self, model: Model, loss: Loss, point: GridPoint, split: Split, start: int, seconds: float
     ) -> FinalFit:
         data, method = split.data, self._method
         params = self.defaults() | self.cell.params | point.params
@@ -207,19 +244,27 @@ class MethodFitter:
             box_bound=model.box_bound,
             big_m=model.big_m,
             solver=model.solver,
+            loss=loss.name,
+            ridge=loss.alpha,
         )
         if model.status == Status.NO_INCUMBENT:
             return row
+        if model.status != Status.TIME_LIMIT and loss.is_separated_by(model.support):
+            row = replace(row, status=SEPARATED)
+        on_train, on_test = (_predicted(model, loss, X) for X in (data.X_train, data.X_test))
         return replace(
             row,
-            powc_train=powc(model.predict(data.X_train), data.y_train),
-            powc_test=powc(model.predict(data.X_test), data.y_test),
+            **final_scores(data, on_train, on_test),
             sf=model.support.size,
             objective=model.objective,
             sf_uncut=model.support.size + model.cut,
             sf_penalised=model.penalised,
             features=names_of(model.support, split),
         )
+
+
+def _predicted(model: Model, loss: Loss, X: Matrix) -> Vector:
+    return model.scores(X) if loss.is_regression else model.predict(X)
 
 
 def _trace(model: Model, split: Split) -> list[Iteration]:

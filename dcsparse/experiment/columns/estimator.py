@@ -1,4 +1,4 @@
-"""A column that runs a scikit-learn classifier or pipeline of the user's choice."""
+"""A column that runs a scikit-learn estimator or pipeline of the user's choice."""
 
 import inspect
 import logging
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from joblib import parallel_config
 from scipy import sparse
-from sklearn.base import RegressorMixin, clone
+from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import get_tags
 from threadpoolctl import threadpool_limits
@@ -20,13 +20,16 @@ from dcsparse.arrays import Matrix, Vector, dense
 from dcsparse.dca.loop import Status
 from dcsparse.errors import InputError, suggest
 from dcsparse.experiment.columns.fitter import FoldScore, GridPoint, attempted, grid_of, names_of
-from dcsparse.experiment.columns.inspection import init_of, linear_loss, params_of, used_features
+from dcsparse.experiment.columns.inspection import init_of, is_regressor, params_of, used_features
+from dcsparse.experiment.columns.linear import linear_loss
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, imported
 from dcsparse.experiment.records import FinalFit, Iteration, Params
-from dcsparse.experiment.splits import Split, powc
+from dcsparse.experiment.scores import final_scores, validation_score
+from dcsparse.experiment.splits import Split
 from dcsparse.experiment.stopwatch import Stopwatch
 from dcsparse.losses.loss import priced
+from dcsparse.losses.named import LOSSES
 
 SECONDS_A_FIT, SECONDS_A_VALUE = 0.01, 1e-7  # a first guess
 log = logging.getLogger(__name__)
@@ -43,7 +46,7 @@ class _Fitted:
 class OwnEstimator:
     """Makes the fits of a cell that runs a user's estimator.
 
-    `code` names a classifier's class, a function that returns a classifier, or a classifier.
+    `code` names an estimator's class, a function that returns an estimator, or an estimator.
     """
 
     cell: CellSettings
@@ -57,12 +60,14 @@ class OwnEstimator:
         if inspect.isgeneratorfunction(imported(self.code)):
             raise InputError(f"{self.cell.estimator} is an algorithm; name it under method.")
         model = self._built(self.grid[0], repeat=0)
-        can_classify = hasattr(model, "fit") and hasattr(model, "predict")
-        if not can_classify or isinstance(model, RegressorMixin):
+        if not (hasattr(model, "fit") and hasattr(model, "predict")):
             raise InputError(
-                f"{self.cell.estimator} gives a {type(model).__name__}, which is no classifier; "
-                "name one that has fit and predicts classes."
+                f"{self.cell.estimator} gives a {type(model).__name__}, which is no classifier or "
+                "regressor; name one that has fit and predict."
             )
+
+    def is_regressor(self) -> bool | None:
+        return is_regressor(self._built(self.grid[0], repeat=0))
 
     def defaults(self) -> Params:
         return {}
@@ -78,8 +83,9 @@ class OwnEstimator:
         def score(point: GridPoint) -> FoldScore:
             fitted = self._fitted(point, split)
             support = used_features(fitted.model, split.data.n_features)
-            accuracy = self._powc(fitted.model, self._rows(split)[1], split.data.y_test)
-            return FoldScore(accuracy, None if support is None else support.size, fitted.is_capped)
+            predicted = self._predicted(fitted.model, self._rows(split)[1], split)
+            found = validation_score(split.data, predicted)
+            return FoldScore(found, None if support is None else support.size, fitted.is_capped)
 
         return [attempted(score, point, is_own_code=True) for point in self.grid]
 
@@ -88,12 +94,13 @@ class OwnEstimator:
     ) -> tuple[list[FinalFit], list[Iteration]]:
         fitted, data, (train, test) = self._fitted(point, split), split.data, self._rows(split)
         model, lam, objective = fitted.model, None, None
-        support = used_features(model, data.n_features)
+        support, kind = used_features(model, data.n_features), LOSSES[self.cell.loss]
         if support is not None and len(self.cell.lam) == 1:
-            loss = linear_loss(model, _offered(model, train), data.y_train)
+            loss = linear_loss(kind, model, _offered(model, train), data.y_train, support)
             if loss is not None:
                 lam = self.cell.lam[0]
                 objective = priced(loss, support.size, lam)
+        on_train, on_test = (self._predicted(model, X, split) for X in (train, test))
         row = FinalFit(
             dataset=data.name,
             column="",
@@ -102,8 +109,9 @@ class OwnEstimator:
             lam=lam,
             init=init_of(getattr(model, "best_estimator_", model)),
             params=self.cell.params | point.params,
-            powc_train=self._powc(model, train, data.y_train),
-            powc_test=self._powc(model, test, data.y_test),
+            loss=kind.name,
+            ridge=kind.usual_alpha,
+            **final_scores(data, on_train, on_test),
             sf=None if support is None else support.size,
             objective=objective,
             cpu_s=round(fitted.seconds, 5),
@@ -118,7 +126,8 @@ class OwnEstimator:
     def _fitted(self, point: GridPoint, split: Split) -> _Fitted:
         """Fit on one core, as dcsparse's methods do, so that the CPU time is all counted."""
         model = self._built(point, split.repeat)
-        X, y = _offered(model, self._rows(split)[0]), split.data.y_train.astype(int)
+        X = _offered(model, self._rows(split)[0])
+        y = split.data.y_train.astype(float if split.data.is_regression else int)
         with warnings.catch_warnings(record=True) as caught, parallel_config("sequential"):
             warnings.simplefilter("always", ConvergenceWarning)
             watch = Stopwatch()
@@ -128,14 +137,16 @@ class OwnEstimator:
             log.info("%s at %s warns: %s", self.cell.estimator, point.params, message)
         return _Fitted(model, seconds, any(one.category is ConvergenceWarning for one in caught))
 
-    def _powc(self, model: Any, X: Matrix, y: Vector) -> float:
+    def _predicted(self, model: Any, X: Matrix, split: Split) -> Vector:
         predicted = np.ravel(model.predict(_offered(model, X)))
-        if predicted.shape != y.shape or not np.isin(predicted, (-1, 1)).all():
-            raise InputError(
-                f"{self.cell.estimator} must predict one of the labels that it was fitted to, "
-                "-1 or 1, for each row."
-            )
-        return powc(predicted, y)
+        if split.data.is_regression:
+            wanted, is_valid = "one finite number", np.isfinite(predicted)
+        else:
+            wanted = "one of the labels that it was fitted to, -1 or 1,"
+            is_valid = np.isin(predicted, (-1, 1))
+        if predicted.size != X.shape[0] or not is_valid.all():
+            raise InputError(f"{self.cell.estimator} must predict {wanted} for each row.")
+        return predicted
 
     def _built(self, point: GridPoint, repeat: int) -> Any:
         """Make an unfitted model. What its maker does not take goes to its `set_params`."""

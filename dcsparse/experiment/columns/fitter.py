@@ -28,7 +28,7 @@ class GridPoint(NamedTuple):
 class FoldScore(NamedTuple):
     """One grid point's result on one fold's validation rows. A failed fit has no figures."""
 
-    powc: float | None = None
+    score: float | None = None
     sf: int | None = None
     is_capped: bool = False
     failure: Failure | None = None
@@ -42,6 +42,9 @@ class Fitter(Protocol):
 
     def check(self) -> None:
         """Refuse wrong settings with an `InputError`. Any other error is a fault in user's code."""
+
+    def is_regressor(self) -> bool | None:
+        """Tell whether an estimator predicts numbers or classes. None if the loss alone says."""
 
     def defaults(self) -> Params:
         """Give the default values of the parameters of a user's penalty or algorithm."""

@@ -1,16 +1,26 @@
-"""Look into a fitted scikit-learn model: its columns, its start, and its loss if it is linear."""
+"""Look into a scikit-learn model: its kind, its columns and its start."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import Normalizer
+from sklearn.utils import get_tags
 
-from dcsparse.arrays import Indices, Matrix, Vector, dense
+from dcsparse.arrays import Indices, dense
 from dcsparse.estimators.base import SparseLinearClassifier
 
-LINEARITY_TOLERANCE = 1e-6  # relative to the largest score
-BLEND = 0.3  # not a half, where a tree's threshold between two values lies
+
+def is_regressor(model: Any) -> bool | None:
+    """Tell a regressor from a classifier, or give None for a model that does not say."""
+    if isinstance(model, ClassifierMixin | RegressorMixin):
+        return isinstance(model, RegressorMixin)
+    if hasattr(model, "__sklearn_tags__"):  # a pipeline or a search takes its last step's
+        with suppress(AttributeError):
+            return {"classifier": False, "regressor": True}.get(get_tags(model).estimator_type)
+    return None
 
 
 def used_features(model: Any, features: int) -> Indices | None:
@@ -18,8 +28,9 @@ def used_features(model: Any, features: int) -> Indices | None:
     if isinstance(model, Pipeline):
         *steps, last = [step for _, step in model.steps if step not in (None, "passthrough")]
         return _through(steps, last, features)
-    if hasattr(model, "best_estimator_"):  # a search over parameters
-        return used_features(model.best_estimator_, features)
+    for name in ("best_estimator_", "regressor_"):  # of a search, and of a transformed target
+        if hasattr(model, name):
+            return used_features(getattr(model, name), features)
     if hasattr(model, "get_support") and hasattr(model, "estimator_"):  # RFE, which predicts too
         return _through([model], model.estimator_, features)
     for name in ("coef_", "feature_importances_"):
@@ -28,22 +39,6 @@ def used_features(model: Any, features: int) -> Indices | None:
             if weights.shape[1] == features:
                 return np.flatnonzero((weights != 0).any(axis=0))
     return _selection(model, features)
-
-
-def linear_loss(model: Any, X: Matrix, y: Vector) -> float | None:
-    """Compute the class-balanced hinge loss of the model's scores, if those are linear in X."""
-    if not hasattr(model, "decision_function"):
-        return None
-    others = np.roll(np.arange(y.size), 1)
-    blended = np.ravel(model.decision_function(BLEND * X + (1 - BLEND) * X[others]))
-    scores = np.ravel(model.decision_function(X))
-    if scores.shape != y.shape:
-        return None
-    error = np.abs(blended - BLEND * scores - (1 - BLEND) * scores[others]).max()
-    if not error <= LINEARITY_TOLERANCE * np.abs(scores).max():
-        return None
-    slack = np.maximum(0.0, 1 - y * scores)
-    return float(slack[y > 0].mean() + slack[y < 0].mean())
 
 
 def params_of(model: Any) -> dict[str, Any]:
@@ -58,9 +53,9 @@ def init_of(model: Any) -> str | None:
 
 
 def _through(steps: list[Any], last: Any, features: int) -> Indices | None:
-    """Follow the columns through transformers to the classifier at their end.
+    """Follow the columns through transformers to the estimator at their end.
 
-    A step that mixes its columns, or a classifier that does not tell, uses all that reach it. That
+    A step that mixes its columns, or an estimator that does not tell, uses all that reach it. That
     is a finding only where a selector has gone before.
     """
     origins, has_selected = np.arange(features), False

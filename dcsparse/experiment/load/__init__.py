@@ -1,7 +1,8 @@
 """Step 1: read a config, check it whole, and load its code and data before any work starts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from dcsparse.datasets.catalogue import CATALOGUE
@@ -11,6 +12,7 @@ from dcsparse.experiment.config import Config
 from dcsparse.experiment.load.checks import LoadedColumn, load_columns
 from dcsparse.experiment.load.config_file import find_config, load_config
 from dcsparse.experiment.load.sources import chosen_sources, is_papers, load_source
+from dcsparse.experiment.load.targets import read_for, require_suited, wants_numbers
 from dcsparse.experiment.manifest import DatasetRecord
 
 __all__ = ["Experiment", "find_config", "load_config", "load_experiment"]
@@ -59,26 +61,30 @@ def load_experiment(
     for name, source in sources.items():
         if name in skipped:
             continue
-        catalogue = name if is_papers(source) else None
-        title = CATALOGUE[name].title if catalogue else name
+        record = DatasetRecord(
+            title=CATALOGUE[name].title if source == name and name in CATALOGUE else name,
+            catalogue=name if is_papers(source) else None,
+        )
+        read = partial(load_source, name, source, path.parent, data_dir, config.seed)
         try:
-            data = load_source(name, source, path.parent, data_dir, config.seed)
+            data = read_for(columns, read)
         except DataUnavailableError as error:
             experiment.absent[name] = str(error)
             # Results get shared, so they name no folder of this machine.
             cause = str(error).split(". ")[0].replace(str(data_dir), "DATA")
-            record = DatasetRecord(title=title, catalogue=catalogue, unavailable=cause)
+            record = replace(record, is_regression=wants_numbers(columns), unavailable=cause)
         else:
             experiment.data[name] = data
-            record = _described(data, title, catalogue)
+            record = _described(record, data)
         experiment.records[name] = record
+    require_suited(columns, [*experiment.data.values()])
     return experiment
 
 
-def _described(data: Dataset, title: str, catalogue: str | None) -> DatasetRecord:
-    return DatasetRecord(
-        title=title,
-        catalogue=catalogue,
+def _described(record: DatasetRecord, data: Dataset) -> DatasetRecord:
+    return replace(
+        record,
+        is_regression=data.is_regression,
         features=data.n_features,
         train=data.y_train.size,
         test=data.y_test.size,

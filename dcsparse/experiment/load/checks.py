@@ -13,8 +13,10 @@ from dcsparse.experiment.config import Column, Config
 from dcsparse.experiment.failure import FAULTS, Failure, failure_of
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, read_code
+from dcsparse.experiment.records import HINGE
 from dcsparse.experiment.settings import cell_settings
 from dcsparse.losses.loss import ENGINES
+from dcsparse.losses.named import LOSSES
 from dcsparse.methods import METHODS
 from dcsparse.methods.method import Method
 
@@ -24,12 +26,20 @@ ANY_DATASET = ""  # no dataset has this name, so it stands for those without val
 
 @dataclass(frozen=True)
 class LoadedColumn:
-    """A column with its method, its user's code by key, and that code's faults by dataset."""
+    """A column with its method, its user's code by key, and that code's faults by dataset.
+
+    Attributes
+    ----------
+    loss : None for an estimator whose config names none. It takes the one that suits the data.
+    is_regressor : Whether an estimator predicts numbers or classes, if it tells.
+    """
 
     column: Column
     method: Method | None
     codes: dict[str, Code]
     faults: dict[str, Failure]
+    loss: str | None
+    is_regressor: bool | None
 
     def fault_on(self, dataset: str) -> Failure | None:
         return self.faults.get(dataset if dataset in self.column.per_dataset else ANY_DATASET)
@@ -40,6 +50,8 @@ def load_columns(
 ) -> list[LoadedColumn]:
     """Load the columns with these labels, or else all. Paths count from `folder`."""
     require_choice("engine", config.engine, ENGINES)
+    if config.loss is not None:
+        require_choice("loss", config.loss, LOSSES)
     known = [column.label for column in config.columns]
     if twice := [label for label in known if known.count(label) > 1]:
         raise InputError(f"Two columns have the label {twice[0]!r}; change one.")
@@ -76,17 +88,26 @@ def _load_column(
         names.append(ANY_DATASET)
     codes = _codes_of(column, folder)
     method, faults = _method_of(column, codes.get("method")), {}
+    loss, is_regressor = _loss_of(config, column), None
     for name in names:
         # The data are not loaded yet, and no check depends on them.
-        settings, _ = cell_settings(config, column, method, name, 0, is_papers=False, algorithms=0)
+        settings, _ = cell_settings(config, column, method, name, 0, False, 0, loss or HINGE)
         _require_plain_grid(settings)
         try:
-            make_fitter(settings, codes, is_papers=False).check()
+            fitter = make_fitter(settings, codes, is_papers=False)
+            fitter.check()
+            is_regressor = fitter.is_regressor()
         except InputError:
             raise
         except FAULTS as error:
             faults[name] = failure_of(error, is_own_code=bool(codes))
-    return LoadedColumn(column, method, codes, faults)
+    return LoadedColumn(column, method, codes, faults, loss, is_regressor)
+
+
+def _loss_of(config: Config, column: Column) -> str | None:
+    if column.loss is not None:
+        require_choice("loss", column.loss, LOSSES)
+    return column.loss or config.loss or (None if column.estimator else HINGE)
 
 
 def _codes_of(column: Column, folder: Path) -> dict[str, Code]:

@@ -71,7 +71,8 @@ class Agenda:
         """Choose the grid point once every fold is in, and return its final task unless saved."""
         folds, choice = [one.scores for _, one in sorted(self._folds[cell, repeat].items())], 0
         if folds:
-            self._validated[cell, repeat], choice = summarise(cell.fitter.grid, folds)
+            rows, choice = summarise(cell.fitter.grid, folds, cell.is_regression)
+            self._validated[cell, repeat] = rows
             failures = [scores[choice].failure for scores in folds]
             if all(failures) and failures[0]:
                 self.fail(cell, failures[0])
@@ -95,31 +96,34 @@ class Agenda:
 
 
 def summarise(
-    grid: Sequence[GridPoint], folds: Sequence[Sequence[FoldScore]]
+    grid: Sequence[GridPoint], folds: Sequence[Sequence[FoldScore]], is_regression: bool = False
 ) -> tuple[list[GridScore], int]:
     """Average each grid point over the folds, and give the index of the best, which is marked."""
-    rows = [_averaged(point, scores) for point, *scores in zip(grid, *folds, strict=True)]
+    points = zip(grid, *folds, strict=True)
+    rows = [_averaged(point, scores, is_regression) for point, *scores in points]
     best = min(range(len(rows)), key=lambda index: _rank(rows[index]))
     rows[best] = replace(rows[best], chosen=True)
     return rows, best
 
 
-def _averaged(point: GridPoint, scores: Sequence[FoldScore]) -> GridScore:
-    accuracies = [score.powc for score in scores if score.powc is not None]
+def _averaged(point: GridPoint, scores: Sequence[FoldScore], is_regression: bool) -> GridScore:
+    known = [one.score for one in scores if one.score is not None]
+    mean = round(fmean(known), 9 if is_regression else 6) if known else None
     sizes = [score.sf for score in scores if score.sf is not None]
     return GridScore(
         dataset="",
         column="",
         **point._asdict(),
-        powc=round(fmean(accuracies), 6) if accuracies else None,
+        powc=None if is_regression else mean,
+        r2=mean if is_regression else None,
         sf=round(fmean(sizes), 3) if sizes else None,
         empty_folds=sizes.count(0),
         capped_folds=sum(score.is_capped for score in scores),
-        failed_folds=len(scores) - len(accuracies),
+        failed_folds=len(scores) - len(known),
     )
 
 
 def _rank(row: GridScore) -> tuple[float, ...]:
-    """Prefer no failure, then no empty model, accuracy, few features, and small θ, λ and a."""
+    """Prefer no failure, then no demotion, the score, few features, and small θ, λ and a."""
     ties = row.sf or 0, row.theta or 0, row.lam or 0, row.a or 0
-    return row.failed_folds, row.empty_folds > 0, -(row.powc or 0), *ties
+    return row.failed_folds, row.is_demoted, -(row.score or 0), *ties

@@ -8,6 +8,7 @@ from typing import Any
 
 from dcsparse.errors import InputError
 from dcsparse.experiment.failure import Failure
+from dcsparse.experiment.load.targets import TARGETS
 from dcsparse.experiment.manifest import (
     SEEDING,
     CellRecord,
@@ -32,11 +33,17 @@ class Earlier:
     rows: dict[Place, Repeats]
 
 
-def read_earlier(folder: Path, name: str) -> Earlier:
-    """Read a folder, and refuse it if it holds another experiment than the one of this name."""
+def read_earlier(folder: Path, plan: Plan) -> Earlier:
+    """Read a folder, and refuse it if it holds another experiment than the plan's."""
     manifest = read_manifest(folder) if (folder / "manifest.json").exists() else None
-    if manifest and manifest.name != name:
+    if manifest and manifest.name != plan.experiment.config.name:
         raise InputError(f"{folder} holds the results of {manifest.name!r}; choose another --out.")
+    for name, record in manifest.datasets.items() if manifest else ():
+        if record.cells and any(one.is_regression != record.is_regression for one in plan.cells):
+            raise InputError(
+                f"{folder} holds results for {TARGETS[record.is_regression]}, on {name}, and this "
+                f"run has {TARGETS[not record.is_regression]}; choose another --out."
+            )
     rows: dict[Place, Repeats] = defaultdict(dict)
     tables: Iterable[tuple[str, Any]] = zip(
         ("runs", "cv", "traces"), read_tables(folder), strict=True

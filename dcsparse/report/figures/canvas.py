@@ -13,6 +13,7 @@ from dcsparse.report.cells import Cell, Run, grouped
 from dcsparse.report.wording import short
 
 LEAST_SPAN = 8  # greatest over least value, for a logarithmic axis
+LOWEST_LINEAR = -3  # a panel with a lower R² gets a logarithmic axis
 Draw = Callable[[Axes, Cell, dict[str, Any]], None]
 
 
@@ -43,6 +44,15 @@ def by_dataset(
     drawn = {cell.label for cell in cells}
     add_legend(figure, {label: style for label, style in styles.items() if label in drawn})
     return figure
+
+
+def score_axis(axes: Axes, label: str) -> None:
+    """Label the axis of a score. If an R² is very low, it is logarithmic below −1."""
+    axes.set_ylabel(label)
+    if axes.dataLim.ymin < LOWEST_LINEAR:
+        axes.set_yscale("symlog", linthresh=1, linscale=2)
+        axes.yaxis.set_major_formatter(lambda value, _: short(value))
+        axes.set_ylim(top=1)
 
 
 def logarithmic(axes: Axes, which: str) -> None:

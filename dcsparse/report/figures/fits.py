@@ -1,6 +1,7 @@
-"""Figures of the final fits: accuracy against features, and the course of the iterations."""
+"""Figures of the final fits: the test score against features, and the course of the iterations."""
 
 from collections.abc import Iterator
+from functools import partial
 from statistics import fmean
 from typing import Any
 
@@ -8,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from dcsparse.experiment.records import Iteration
-from dcsparse.report.cells import Cell, Run
-from dcsparse.report.figures.canvas import Plate, by_dataset, logarithmic
+from dcsparse.report.cells import Cell, Run, known_values
+from dcsparse.report.figures.canvas import Plate, by_dataset, logarithmic, score_axis
+from dcsparse.report.metrics import scores_of
 from dcsparse.report.wording import listed
 
 WIDEST_LINEAR = 40  # features; a panel with larger models gets a logarithmic axis
@@ -27,15 +29,17 @@ def accuracy_plates(run: Run) -> Iterator[Plate]:
         # Hollow, so that equal means do not hide one another.
         axes.plot(fmean(features), fmean(accuracy), ms=9, mfc="none", mew=1.6, zorder=3, **common)
 
-    figure = by_dataset(run, cells, draw, _accuracy_axes)
+    scores = scores_of(run)
+    figure = by_dataset(run, cells, draw, partial(_accuracy_axes, f"Test {scores.axis}"))
     caption = (
-        "Test accuracy against the number of features; up and to the left is better. A large mark "
-        f"is a column's mean, and a small one is one {'split' if run.repeats > 1 else 'fit'}."
+        f"Test {scores.name} against the number of features; up and to the left is better. A large "
+        f"mark is a column's mean, and a small one is one {'split' if run.repeats > 1 else 'fit'}."
     )
-    unknown = [c.label for c in run.cells.values() if c.means("powc_test") and not c.means("sf")]
+    scored = (cell for cell in run.cells.values() if cell.means(scores.test.key))
+    unknown = [cell.label for cell in scored if not cell.means("sf")]
     if unknown:
         caption += f" Not drawn where the number of features is unknown: {listed(unknown)}."
-    yield Plate("accuracy", caption, figure)
+    yield Plate("r2" if run.is_regression else "accuracy", caption, figure)
 
 
 def iteration_plates(run: Run) -> Iterator[Plate]:
@@ -59,16 +63,18 @@ def iteration_plates(run: Run) -> Iterator[Plate]:
 
 
 def _points(run: Run, cell: Cell) -> list[tuple[float, float]]:
+    key = scores_of(run).test.key
     if run.repeats > 1:
-        features, accuracy = cell.means("sf"), cell.means("powc_test")
-        return [(features[split], accuracy[split]) for split in features if split in accuracy]
-    return [(f.sf, f.powc_test) for f in cell.fits if f.sf is not None and f.powc_test is not None]
+        features, scores = cell.means("sf"), cell.means(key)
+        return [(features[split], scores[split]) for split in features if split in scores]
+    return [(f.sf, one) for f in cell.fits if f.sf is not None for one in known_values([f], key)]
 
 
-def _accuracy_axes(axes: Axes) -> None:
+def _accuracy_axes(label: str, axes: Axes) -> None:
     """Label and scale a panel's axes, so that an empty model is drawn at 0."""
-    axes.set(xlabel="Selected features", ylabel="Test accuracy, %")
+    axes.set_xlabel("Selected features")
     axes.margins(0.09)
+    score_axis(axes, label)
     least, most = axes.dataLim.intervalx
     if most <= WIDEST_LINEAR:
         axes.set_xlim(0, 1.08 * most + 0.5)
