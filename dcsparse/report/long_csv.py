@@ -100,7 +100,7 @@ def _figure(run: Run, cell: Cell, metric: Metric) -> Figure:
         says_why = metric is scores_of(run).train and not cell.means(metrics.RMSE.key)
         return (f"N/A ({reason})", None, None) if says_why else BLANK
     text = format(found.mean, ".0f" if metric is CPU and found.mean >= 1000 else DIGITS[metric])
-    if metric.least_spread and found.sd is not None:
+    if metric.spread and found.sd is not None:
         text += f" ± {found.sd:{DIGITS[metric]}}"
     if metric is SF:
         text += f" ({100 * found.mean / cell.data.features:.3g}%)"

@@ -29,12 +29,28 @@ def _seconds(value: float) -> str:
     return rounded(value, 3 if value >= 0.01 else 2)
 
 
+def _error(value: float) -> str:
+    return rounded(value, 4)
+
+
+def _in_tenths(sd: float, mean: float) -> str:
+    return _tenths(sd) if round(sd, 1) else ""
+
+
+def _in_thousandths(sd: float, mean: float) -> str:
+    return _thousandths(sd) if round(sd, 3) else ""
+
+
+def _in_two_digits(sd: float, mean: float) -> str:
+    return rounded(sd, 2) if _error(mean + sd) != _error(mean) else ""
+
+
 @dataclass(frozen=True)
 class Metric:
     """One kind of figure in a table, and how it is printed.
 
     `key` is its column in runs.csv. `sense` is +1 where more is better, and −1 where less is.
-    A standard deviation is shown from `least_spread` of the mean upwards.
+    `spread` prints a standard deviation beside its mean, or nothing if it would round away.
     """
 
     key: str
@@ -42,28 +58,18 @@ class Metric:
     name: str
     shown: Callable[[float], str] = _tenths
     sense: int = 0
-    least_spread: Callable[[float], float] | None = None
+    spread: Callable[[float, float], str] | None = None
     depends_on_lam: bool = False
     unit: str = ""
 
 
 _precise = partial(short, digits=5)
-_count = partial(Metric, least_spread=lambda mean: 0.05)
-_share = partial(Metric, shown=_thousandths, sense=1, least_spread=lambda mean: 0.0005)
-POWC1 = _count("powc_train", "POWC1", "training accuracy", sense=1, unit="percent")
-POWC2 = _count("powc_test", "POWC2", "test accuracy", sense=1, unit="percent")
-R2_TRAIN = _share("r2_train", "R² train", "training R²")
-R2_TEST = _share("r2_test", "R² test", "test R²")
-RMSE = Metric(
-    "rmse",
-    "RMSE",
-    "test RMSE",
-    partial(rounded, digits=4),
-    sense=-1,
-    least_spread=lambda mean: 0.0005 * mean,
-    unit="the target's units",
-)
-SF = _count("sf", "SF", "selected features", sense=-1)
+POWC1 = Metric("powc_train", "POWC1", "training accuracy", _tenths, 1, _in_tenths, unit="percent")
+POWC2 = Metric("powc_test", "POWC2", "test accuracy", _tenths, 1, _in_tenths, unit="percent")
+R2_TRAIN = Metric("r2_train", "R² train", "training R²", _thousandths, 1, _in_thousandths)
+R2_TEST = Metric("r2_test", "R² test", "test R²", _thousandths, 1, _in_thousandths)
+RMSE = Metric("rmse", "RMSE", "test RMSE", _error, -1, _in_two_digits, unit="the target's units")
+SF = Metric("sf", "SF", "selected features", _tenths, -1, _in_tenths)
 CPU = Metric("cpu_s", "CPU", "CPU time", _seconds, -1, unit="seconds")
 OBJECTIVE = Metric("objective", "Objective", "ℓ0 objective", _precise, -1, depends_on_lam=True)
 GAP = Metric("gap", "Gap", "gap", sense=-1, depends_on_lam=True)
@@ -115,12 +121,6 @@ class Summary:
 
     mean: float
     sd: float | None
-
-    def spread(self, metric: Metric) -> str:
-        """Print the standard deviation, unless it would round away beside the mean."""
-        if self.sd and metric.least_spread and self.sd >= metric.least_spread(self.mean):
-            return metric.shown(self.sd)
-        return ""
 
 
 def summary(run: Run, cell: Cell, key: str) -> Summary | None:

@@ -181,7 +181,7 @@ def _entries(run: Run, data: Data, metric: Metric, says_why: bool = False) -> tu
         marks = notes.status_marks(cell) if metric in (CPU, OBJECTIVE) else ""
         return Entry(
             metric.shown(found.mean),
-            found.spread(metric),
+            metric.spread(found.sd, found.mean) if metric.spread and found.sd else "",
             marks + notes.EMPTY_MARK * (flags_empty and cell.has_empty_model),
             is_number=True,
             is_best=cell.label in best,

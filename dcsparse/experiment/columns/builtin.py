@@ -81,7 +81,7 @@ class MethodFitter:
         if "method" in self.codes:  # a name that the algorithm and its penalty share goes to both
             shape = {name: shape[name] for name in shape.keys() & parameters_of(kind).keys()}
         params = {k: v for k, v in params.items() if k in method.parameters or k not in shape}
-        options = dict(self.cell.options)
+        options = {key: value for key, value in self.cell.options.items() if key != "loss"}
         return Settings(
             method,
             point.lam or 0.0,
