@@ -69,6 +69,13 @@ def test_a_sparse_dataset_equals_its_dense_twin_and_a_users_file(load, tmp_path)
         assert rows.y.tolist() == [1, -1, -1, 1]
 
 
+def test_a_numeric_target_keeps_all_its_digits(load):
+    y = [k / 7 for k in range(12)]
+    body = "".join(f"{k % 3},{value}\n" for k, value in enumerate(y))
+    rows = load(f"@relation r\n@attribute v numeric\n@attribute class numeric\n@data\n{body}")
+    assert rows.is_regression and rows.y.tolist() == y
+
+
 def test_identifiers_and_ignored_columns_are_no_features(load, tmp_path, monkeypatch):
     columns = {"who": "string", "row": "numeric", "'a leak'": "numeric", "v": "numeric"}
     header = "".join(f"@attribute {name} {kind}\n" for name, kind in columns.items())
