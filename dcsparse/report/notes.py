@@ -56,7 +56,9 @@ def losses(run: Run) -> Iterator[str]:
     if not run.has_only_hinge:
         is_mixed = len(run.losses) > 1
         parts = (loss + f" for {listed(own)}" * is_mixed for loss, own in run.losses.items())
-        yield f"The loss is {'; '.join(parts)}."
+        aside = " For an estimator, it only scores the objective."
+        has_estimator = any(cell.is_estimator for cell in run.cells.values())
+        yield f"The loss is {'; '.join(parts)}." + aside * has_estimator
 
 
 def shared_terms(run: Run) -> str:

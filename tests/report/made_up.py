@@ -43,7 +43,7 @@ def fits_of(key, table, **figures):
     ]
 
 
-def run_of(fits, cells=None, cv=(), catalogue=None, **settings):
+def run_of(fits, cells=None, cv=(), catalogue=None, is_regression=False, **settings):
     """`cells` changes or adds records, by dataset and column. Keys of `SETTINGS` go there."""
     repeats, cells = max(one.repeat for one in fits) + 1, cells or {}
     places = dict.fromkeys([*((one.dataset, one.column) for one in fits), *cells])
@@ -54,7 +54,7 @@ def run_of(fits, cells=None, cv=(), catalogue=None, **settings):
         record = CellRecord(
             state=CellState.DONE, settings=replace(SETTINGS, **own), sha256="0", repeats=repeats
         )
-        sizes = {"features": 30, "train": 200, "test": 100}
+        sizes = {"features": 30, "train": 200, "test": 100, "is_regression": is_regression}
         datasets.setdefault(dataset, DatasetRecord(title=dataset, catalogue=catalogue, **sizes))
         datasets[dataset].cells[column] = replace(record, **changes)
     manifest = Manifest(
