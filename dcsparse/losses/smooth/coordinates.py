@@ -7,7 +7,6 @@ its sweeps, one linear system moves all the others at once.
 import numpy as np
 
 from dcsparse.arrays import Matrix, Vector
-from dcsparse.errors import SolverError
 from dcsparse.losses.compiled import compiled
 from dcsparse.losses.linalg import Cholesky, plus_diagonal
 from dcsparse.losses.smooth.costs import Costs
@@ -18,17 +17,17 @@ DAMPING = 1e-13  # raises a system's diagonal, so that rounding cannot send depe
 LEAST_CURVATURE = 1e-12  # of a column, which a constant one lacks
 
 
-def by_coordinates(gram: Matrix, costs: Costs, tolerance: float) -> Vector:
-    """Find the step d, until no slope misses its cost by more than the tolerance."""
+def by_coordinates(gram: Matrix, costs: Costs, tolerance: float) -> tuple[Vector, bool]:
+    """Find the step d to this tolerance in the slopes, and tell whether it was given up halfway."""
     step, slopes, systems = np.zeros(len(gram)), np.zeros(len(gram)), 0
     while _sweep(gram, costs.kinks, costs.slopes, costs.bends, step, slopes, tolerance) > tolerance:
         is_blocked = True
         while is_blocked:
             if (systems := systems + 1) > MOST_SYSTEMS:
-                raise SolverError("Coordinate descent does not settle.")
+                return step, True
             step, is_blocked = _jumped(gram, costs, step, slopes)
             slopes = gram @ step
-    return step
+    return step, False
 
 
 def _jumped(gram: Matrix, costs: Costs, step: Vector, slopes: Vector) -> tuple[Vector, bool]:

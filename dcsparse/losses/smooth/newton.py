@@ -8,7 +8,6 @@ D holds the rows' curvatures, and μ the columns' means under them. M is never f
 columns stay sparse.
 """
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -59,20 +58,16 @@ class Curvature:
         return np.maximum(squares - self.total * self.means(columns) ** 2, 0.0)
 
 
-def step_length(
-    problem: SmoothProblem, margins: Vector, change: Vector, cost: Callable[[float], float]
-) -> float:
-    """Halve a step until the objective falls by a share of what its model promised.
+def step_length(problem: SmoothProblem, margins: Vector, change: Vector, promise: float) -> float:
+    """Halve a step until the objective falls by a share of what was promised.
 
-    `change` is the step's effect on the margins. `cost` gives the change of the objective at a
-    length, if the loss were linear.
+    `change` is the whole step's effect on the margins, and `promise` its effect on the objective
+    if F were linear. As the costs are convex, a part of the step keeps at least its part of that.
     """
-    length = 1.0
-    if not problem.is_quadratic:
-        loss, slope, promise = problem.of_margins(margins), problem.pulls(margins) @ change, cost(1)
-        while length > LEAST_STEP:
-            curve = problem.of_margins(margins + length * change) - loss + length * slope
-            if curve + cost(length) <= DESCENT * length * promise + NOISE * (1 + loss):
-                break
-            length /= 2
+    length, loss, slope = 1.0, problem.of_margins(margins), problem.pulls(margins) @ change
+    while length > LEAST_STEP:
+        curve = problem.of_margins(margins + length * change) - loss + length * slope
+        if curve + (1 - DESCENT) * length * promise <= NOISE * (1 + loss):
+            break
+        length /= 2
     return length

@@ -6,6 +6,8 @@ the matrix I + MΛMᵀ. Λ holds 1/bend for each weight that is at no kink, so e
 0. This is the semismooth method of Li, Sun and Toh (SIAM J. Optim., 2018).
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from dcsparse.arrays import Indices, Vector, dense
@@ -14,13 +16,33 @@ from dcsparse.losses.linalg import Cholesky, plus_diagonal
 from dcsparse.losses.smooth.costs import Costs
 from dcsparse.losses.smooth.newton import Curvature
 
-MOST_STEPS, MOST_TRIALS = 50, 30
-ACCURACY = 1e-4  # of the equation, relative to v
+EASY_STEPS, MOST_STEPS, MOST_TRIALS = 20, 60, 30
+FIRST_DAMPING, LEAST_DAMPING, EASING = 0.01, 1e-11, 8.0
+ACCURACY = 1e-2  # of the equation, relative to v
 LEVEL = 0.01  # a line search ends where the slope has fallen to this share
 
 
-def by_rows(curvature: Curvature, costs: Costs, deadline: float) -> Vector:
-    """Find the step d. It need only be rough, since the next step corrects it."""
+def by_rows(
+    curvature: Curvature, costs: Costs, damping: float, tolerance: float, deadline: float
+) -> tuple[Vector, float, bool]:
+    """Find a step d with the bends raised to `damping`, which shortens it but makes it easy.
+
+    With it come the damping for the next step, and whether this one was easy.
+    """
+    if not len(costs.kinks):  # then the equation is linear
+        damping = LEAST_DAMPING
+    costs = replace(costs, bends=np.maximum(costs.bends, damping))
+    step, count = _stepped(curvature, costs, tolerance, deadline)
+    if count == MOST_STEPS:
+        return 0 * step, damping * EASING, False
+    is_easy = count <= EASY_STEPS
+    return step, max(damping / (EASING if is_easy else 1), LEAST_DAMPING), is_easy
+
+
+def _stepped(
+    curvature: Curvature, costs: Costs, tolerance: float, deadline: float
+) -> tuple[Vector, int]:
+    """Give the step d, and the number of Newton steps that it took."""
     problem, roots = curvature.problem, curvature.roots
     # M is √D·Z, less its part along this direction.
     along = roots * problem.labels / curvature.total**0.5
@@ -30,10 +52,10 @@ def by_rows(curvature: Curvature, costs: Costs, deadline: float) -> Vector:
 
     dual, prices = np.zeros(problem.n_rows), np.zeros(problem.n_features)
     step = costs.response(prices)
-    for _ in range(MOST_STEPS):
+    for count in range(MOST_STEPS):
         miss = projected(roots * problem.margins(step, 0.0)) - dual
-        if miss @ miss <= ACCURACY**2 * (dual @ dual):
-            break
+        if np.linalg.norm(miss) <= ACCURACY * (np.linalg.norm(dual) + tolerance):
+            return step, count
         check_deadline(deadline)
         free = np.flatnonzero((step != costs.kinks).all(axis=0))
         move = projected(_solved(curvature, free, costs.bends[free], along, miss))
@@ -41,7 +63,7 @@ def by_rows(curvature: Curvature, costs: Costs, deadline: float) -> Vector:
         length = _length(costs, prices, change, step, move @ miss, move @ move)
         dual, prices = dual + length * move, prices + length * change
         step = costs.response(prices)
-    return step
+    return step, MOST_STEPS
 
 
 def _solved(

@@ -23,7 +23,7 @@ from dcsparse.losses.smooth.costs import Costs, certified, slack_of
 from dcsparse.losses.smooth.newton import Curvature, step_length
 from dcsparse.losses.smooth.pool import Pool, Prices
 from dcsparse.losses.smooth.problem import SmoothProblem
-from dcsparse.losses.smooth.rows import by_rows
+from dcsparse.losses.smooth.rows import FIRST_DAMPING, by_rows
 
 if TYPE_CHECKING:
     from dcsparse.losses.smooth.cvxpy_solver import CvxpySolver
@@ -34,7 +34,7 @@ LEAST_NEW, SPARE = 16, 64  # columns that may enter the working set at once, and
 FREE = 0.99  # a weight is as good as free if its cost meets no more than the rest of its price
 AIM = 0.1  # the share of the certificate's slack at which the steps end
 ROUGH = 1e-3  # the share of its misses that a step leaves, if another must follow anyway
-FIRST_DAMPING, LEAST_DAMPING, EASING = 0.1, 1e-11, 8.0
+LARGE_POOL = 1000
 DIVERGED = 1e12
 
 
@@ -59,10 +59,8 @@ class SmoothSolver:
 
     def _attempts(self, term: Surrogate, iteration: int, deadline: float) -> Attempts[Solution]:
         if self._is_tuned:
-            costs = Costs.of(term, self._problem.ridge)
-            run = partial(self._run, costs, self._start(term, iteration), deadline)
-            yield "Coordinate descent", partial(run, is_dual=False)
-            yield "The dual Newton method", partial(run, is_dual=True)
+            costs, start = Costs.of(term, self._problem.ridge), self._start(term, iteration)
+            yield "The tuned solver", partial(self._run, costs, start, deadline)
         yield "cvxpy", lambda: self._by_cvxpy.solve(term)
 
     def _start(self, term: Surrogate, iteration: int) -> Solution:
@@ -74,60 +72,54 @@ class SmoothSolver:
 
         return min([*known, self._empty], key=objective)
 
-    def _run(self, costs: Costs, start: Solution, deadline: float, is_dual: bool) -> Solution:
-        problem, damping = self._problem, FIRST_DAMPING
+    def _run(self, costs: Costs, start: Solution, deadline: float) -> Solution:
+        """Step until every price meets its cost. Each way to a step hands over where it is slow."""
+        problem, damping, by_dual = self._problem, FIRST_DAMPING, False
         w, offset, margins = start.weights, start.offset, start.margins_on(problem)
         for _ in range(MOST_STEPS):
             alpha, (below, above) = problem.pulls(margins), costs.sides(w)
             prices, tilt = self._prices(alpha, below, above, self._pool), problem.labels @ alpha
             misses, aim = np.maximum(below - prices, prices - above), AIM * slack_of(w, alpha)
             if (worst := max(misses.max(), abs(tilt))) <= aim:
-                break
+                return Solution(w, offset, alpha, prices, margins)
             check_deadline(deadline)
             curvature = self._curvature if problem.is_quadratic else Curvature(problem, margins)
-            if is_dual:
-                features, columns = np.arange(w.size), problem.Z
-                prices = problem.prices(alpha)
+            # A weight at a kink is held there, unless its cost meets next to none of its price.
+            in_play = np.flatnonzero((below == above) | (misses > FREE * np.abs(prices) + aim))
+            if by_dual := by_dual or in_play.size > problem.n_rows + SPARE:
+                features, columns, prices = np.arange(w.size), problem.Z, problem.prices(alpha)
             else:
-                features, columns = self._working_set(w, prices, misses, aim)
+                features, columns = self._working_set(in_play, misses - aim)
             at, own, means = w[features], costs[features], curvature.means(columns)
-            local = own.around(at, prices[features] - tilt * means)
-            if is_dual:
-                bends = np.maximum(local.bends, damping) if len(local.kinks) else local.bends
-                bends = np.maximum(bends, LEAST_DAMPING)
-                step = by_rows(curvature, replace(local, bends=bends), deadline)
-                damping = max(damping / EASING, LEAST_DAMPING)
+            model = own.around(at, prices[features] - tilt * means)
+            if by_dual:
+                step, damping, by_dual = by_rows(curvature, model, damping, aim, deadline)
             else:
                 accuracy = aim / 10 if problem.is_quadratic else max(aim / 10, ROUGH * worst)
-                step = by_coordinates(self._pool.gram(curvature), local, accuracy)
-            shift = means @ step - tilt / curvature.total
-            change = columns @ step - shift * problem.labels
-            whole = own.around(at, prices[features])
-            length = step_length(problem, margins, change, lambda t: whole(t * step).sum() + t * shift * tilt)
+                step, by_dual = by_coordinates(self._pool.gram(curvature), model, accuracy)
+            shift, length = means @ step - tilt / curvature.total, 1.0
+            if not problem.is_quadratic:
+                promise = model(step).sum() - tilt**2 / curvature.total
+                change = columns @ step - shift * problem.labels
+                length = step_length(problem, margins, change, promise)
             w, offset = w.copy(), offset + length * shift
             w[features] = _landed(at, length * step, own.kinks)
-            margins = columns @ w[features] - offset * problem.labels
+            margins = problem.margins(w, offset)
             if not np.abs(w).max() < DIVERGED:
                 raise SolverError("The weights diverge.")
-        else:
-            raise SolverError("Its steps do not settle.")
-        return Solution(w, offset, alpha, prices, margins)
+        raise SolverError("Its steps do not settle.")
 
-    def _working_set(
-        self, w: Vector, prices: Vector, misses: Vector, aim: float
-    ) -> tuple[Indices, Matrix]:
-        """Pool the weights in use, and the others whose prices most exceed their costs."""
-        rows, used = self._problem.n_rows, np.flatnonzero(w)
-        new = np.flatnonzero((misses > aim) & (w == 0))
-        most = rows + SPARE
-        if used.size + np.count_nonzero(misses[new] > FREE * np.abs(prices[new])) > most:
-            raise SolverError("More weights are in play than there are rows.")
-        if new.size > (count := max(LEAST_NEW, used.size // 2)):
+    def _working_set(self, in_play: Indices, misses: Vector) -> tuple[Indices, Matrix]:
+        """Pool the weights in play, and the others whose prices most exceed their costs."""
+        misses[in_play] = 0.0
+        new = np.flatnonzero(misses > 0)
+        if new.size > (count := max(LEAST_NEW, in_play.size // 2)):
             new = new[np.argpartition(-misses[new], count)[:count]]
-        room = 2 * most if self._problem.is_quadratic else 2 * used.size + SPARE
-        if self._pool.features.size > room:
+        # Idle columns cost little while their products never change.
+        needed = self._problem.n_rows if self._problem.is_quadratic else in_play.size
+        if self._pool.features.size > min(2 * needed, LARGE_POOL + 2 * in_play.size) + SPARE:
             self._pool = Pool(self._problem)
-        self._pool.add(np.union1d(used, new))
+        self._pool.add(np.union1d(in_play, new))
         return self._pool.features, self._pool.columns
 
     @cached_property
