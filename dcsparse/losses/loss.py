@@ -5,7 +5,7 @@ out the solvers that know its structure. All weights w here are those of standar
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
@@ -162,7 +162,7 @@ class Loss(TrainingSet, ABC):
         """Give this loss with its copies of columns hidden, if a weight would split among them."""
         return self
 
-    def is_separated_by(self, support: Indices) -> bool:
+    def is_separated_by(self, support: Iterable[int]) -> bool:
         """Tell whether L falls for ever on these features, so that it has no minimum."""
         return False
 

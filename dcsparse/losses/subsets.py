@@ -7,7 +7,7 @@ run, so that no clock steers a search.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -80,11 +80,24 @@ class Moves(Protocol):
     def additions(self, refit: Refit, count: int) -> Indices:
         """Find the features that promise the refit the most gain, best first."""
 
-    def importance(self, refit: Refit) -> Vector:
-        """Estimate how much the refit's loss would rise without each of its features."""
-
     def work(self, size: int) -> float:
         """Estimate the seconds that `additions` takes."""
+
+
+@runtime_checkable
+class Swaps(Protocol):
+    """Takes the best of all additions, drops and swaps, among the columns that are in play."""
+
+    work: float
+
+    def improved(self, support: Support, size: int) -> tuple[Support, float]:
+        """Bring a support to this size if that gains, swap while that does, and give its loss."""
+
+    def widen(self, support: Support) -> bool:
+        """Bring into play the columns of a support's best moves, and tell if one was missing."""
+
+    def starts(self, most: int) -> Iterator[Support]:
+        """Yield the supports at which rough DCA runs end, from small ones up to this size."""
 
 
 class Contest(Protocol):
@@ -117,7 +130,14 @@ class SubsetOracle(Protocol):
     """Refits a support, ranks the moves from it, and bounds a set of supports."""
 
     @property
-    def moves(self) -> Moves: ...
+    def easy_work(self) -> float:
+        """The work that plain branching gets before the prover is asked."""
+
+    def moves(self, include: Support) -> Moves | Swaps:
+        """Give what steers a search. The features in `include` are never dropped."""
+
+    def importance(self, refit: Refit) -> Vector:
+        """Estimate how much the refit's loss would rise without each of its features."""
 
     @property
     def most_relaxed(self) -> float:

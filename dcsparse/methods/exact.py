@@ -5,7 +5,7 @@ proof passes to the loss's own prover, if it has one, and comes back only if tha
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import inf
 from time import monotonic
@@ -15,12 +15,11 @@ from dcsparse.errors import SolverError
 from dcsparse.losses.loss import Loss, SubproblemSolver
 from dcsparse.losses.subsets import Support
 from dcsparse.methods.method import Method, Model, Settings
-from dcsparse.methods.search import Search
+from dcsparse.methods.search import searching
 from dcsparse.methods.supports.branching import BranchAndBound, Incumbent
 from dcsparse.methods.supports.goal import Goal
 
 SMALL = 100  # features up to which a proof finds the optimum faster than a long search
-EASY_WORK = 0.5  # about the seconds of branching after which the prover takes over
 LONG_PROOF = 15_000  # its steps after which the proof may never end, so that the model matters more
 
 log = logging.getLogger(__name__)
@@ -29,28 +28,26 @@ log = logging.getLogger(__name__)
 def fit(loss: Loss, solver: SubproblemSolver, settings: Settings) -> Model:
     """Prove the optimum. The search may take half the time."""
     deadline = deadline_after(settings.time_limit)
-    search = Search(loss, settings, (monotonic() + deadline) / 2)
+    search = searching(loss, settings, (monotonic() + deadline) / 2)
     if loss.n_features <= SMALL:
-        return Proof(search.goal, search.briefly(), deadline, search.thoroughly).model(settings)
-    return Proof(search.goal, search.thoroughly(), deadline).model(settings)
+        return Proof(search.goal, [search.briefly()], deadline, search.thoroughly).model(settings)
+    return Proof(search.goal, [search.thoroughly()], deadline).model(settings)
 
 
 def path(loss: Loss, settings: Settings) -> list[Model]:
     """Prove each size in an equal share of the time that is left."""
     deadline = deadline_after(settings.time_limit)
-    search = Search(loss, settings, deadline)
-    sizes, models, local = search.by_size(), [], search.local
-    local.refit.deadline = inf
+    search = searching(loss, settings, deadline)
+    sizes, models = search.by_size(), list[Model]()
     for done, most in enumerate(sizes):
         share = monotonic() + (deadline - monotonic()) / (len(sizes) - done)
-        proof = Proof(replace(search.goal, most=most), local.best(most), share)
-        models.append(proof.model(settings))
-        local.judge_model(models[-1].weights)
+        starts = [search.best(most), *(search.goal.completed(*m.support.tolist()) for m in models[-1:])]
+        models.append(Proof(replace(search.goal, most=most), starts, share).model(settings))
     return models
 
 
 class Proof:
-    """Improves on the support `start` until the best is proven optimal.
+    """Improves on some supports until the best is proven optimal.
 
     `search_harder` is asked for another support if the proof is long, or is withheld.
     """
@@ -58,23 +55,24 @@ class Proof:
     def __init__(
         self,
         goal: Goal,
-        start: Support,
+        starts: Sequence[Support],
         deadline: float = inf,
         search_harder: Callable[[], Support] | None = None,
     ) -> None:
         self._goal, self._deadline, self._search_harder = goal, deadline, search_harder
-        self._incumbent = Incumbent(goal, start, deadline)
+        self._incumbent = Incumbent(goal, starts, deadline)
         self._tree = BranchAndBound(goal, self._incumbent, deadline)
         self._provers_bound = 0.0
 
     def model(self, settings: Settings) -> Model:
         """Carry out the proof, and give the best model with a bound that holds in any case.
 
-        The status `CONVERGED` says that double precision was not enough to close the gap.
+        The status `CONVERGED` says that double precision was not enough to close the gap, or that
+        no optimum exists since the classes are separated.
         """
         goal, best, status = self._goal, self._incumbent, Status.ITERATION_CAP
         try:
-            self._tree.run(EASY_WORK)
+            self._tree.run(goal.oracle.easy_work)
             if self._is_open:
                 self._ask_prover()
             if self._is_open:
@@ -89,6 +87,8 @@ class Proof:
             status, bound = Status.OPTIMAL, best.objective
         else:
             status, bound = Status.CONVERGED, best.target
+        if status == Status.OPTIMAL and goal.loss.is_separated_by(best.support):
+            status = Status.CONVERGED
         return Model.of(goal.oracle.plane(best.support), goal.loss, settings, status, bound)
 
     @property

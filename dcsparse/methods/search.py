@@ -4,20 +4,23 @@ No clock steers the search, so it is repeatable unless the time limit ends it.
 """
 
 import logging
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Generic, TypeVar
 
 from dcsparse.dca.loop import DCARun, OutOfTime, Status, deadline_after
 from dcsparse.dca.schemes import DCA2
 from dcsparse.errors import SolverError
 from dcsparse.losses.loss import Loss, SubproblemSolver
-from dcsparse.losses.subsets import Support
+from dcsparse.losses.subsets import Support, Swaps
 from dcsparse.methods import theta_update
 from dcsparse.methods.descent import Descent
 from dcsparse.methods.method import Method, Model, Settings
 from dcsparse.methods.supports.goal import Goal
+from dcsparse.methods.supports.ladder import Ladder
 from dcsparse.methods.supports.local import LARGE, LocalSearch
 from dcsparse.penalties import Log
 
@@ -29,26 +32,61 @@ THETA, ITERATIONS = 5.0, 10  # of each such run
 DIVISORS = 1, 3, 10  # of λ, by turns, so that the runs end at different sizes
 FEATURES_WORTH = 0.15  # the λ of the runs, times max_features: about a feature's share of the loss
 
+Local = TypeVar("Local", Ladder, LocalSearch)
 log = logging.getLogger(__name__)
 
 
 def fit(loss: Loss, solver: SubproblemSolver, settings: Settings) -> Model:
-    search = Search(loss, settings, deadline_after(settings.time_limit))
+    search = searching(loss, settings, deadline_after(settings.time_limit))
     return search.model(search.thoroughly())
 
 
 def path(loss: Loss, settings: Settings) -> list[Model]:
-    search = Search(loss, settings, deadline_after(settings.time_limit))
-    return [search.model(search.local.best(most)) for most in search.by_size()]
+    search = searching(loss, settings, deadline_after(settings.time_limit))
+    return [search.model(search.best(most)) for most in search.by_size()]
 
 
-class Search:
+def searching(loss: Loss, settings: Settings, deadline: float) -> "Search[Ladder] | Search[LocalSearch]":
+    """Set up the search that suits the loss's moves."""
+    goal = Goal.of(loss, settings)
+    moves = goal.oracle.moves(goal.include)
+    if isinstance(moves, Swaps):
+        return SwapSearch(goal, settings, Ladder(goal, moves, deadline))
+    return QueueSearch(goal, settings, LocalSearch(goal, moves, deadline))
+
+
+class Search(ABC, Generic[Local]):
     """The ways to drive a local search. Each stops in good order when the time runs out."""
 
-    def __init__(self, loss: Loss, settings: Settings, deadline: float) -> None:
-        self.goal, self._settings = Goal.of(loss, settings), settings
-        self.local = LocalSearch(self.goal, deadline)
+    def __init__(self, goal: Goal, settings: Settings, local: Local) -> None:
+        self.goal, self._settings, self.local = goal, settings, local
         self._status, self._iterations = Status.TIME_LIMIT, 0
+
+    @abstractmethod
+    def briefly(self) -> Support:
+        """Search from the smallest support alone."""
+
+    @abstractmethod
+    def thoroughly(self) -> Support:
+        """Search from the smallest support, and from the answers of DCA."""
+
+    @abstractmethod
+    def _search_sizes(self, sizes: list[int]) -> None: ...
+
+    def by_size(self) -> list[int]:
+        """Search under each limit 1, 2, …, `max_features`, and give those limits.
+
+        One below the number of included features is raised to it.
+        """
+        least = len(self.goal.include)
+        sizes = [max(size + 1, least) for size in range(self._settings.max_features or 1)]
+        with suppress(OutOfTime):
+            self._search_sizes(sizes)
+            self._status = Status.CONVERGED
+        return sizes
+
+    def best(self, most: float) -> Support:
+        return self.local.best(most)
 
     def model(self, support: Support) -> Model:
         goal = self.goal
@@ -57,14 +95,34 @@ class Search:
             plane, goal.loss, self._settings, self._status, least, iterations=self._iterations
         )
 
+
+class SwapSearch(Search[Ladder]):
+    """For a smooth loss, which ranks all its swaps at once."""
+
     def briefly(self) -> Support:
-        """Explore from the smallest support alone."""
+        return self.thoroughly()  # which is brief beside any proof
+
+    def thoroughly(self) -> Support:
+        with suppress(OutOfTime):
+            self._search_sizes([])
+            self._status = Status.CONVERGED
+        return self.best(self.goal.most)
+
+    def _search_sizes(self, sizes: list[int]) -> None:
+        self.local.grow()
+        self._iterations += self.local.restart()
+        self.local.settle(every_size=bool(sizes))
+
+
+class QueueSearch(Search[LocalSearch]):
+    """For a loss that must refit a support to know its worth."""
+
+    def briefly(self) -> Support:
         with suppress(OutOfTime):
             self.local.explore(self.goal.include, self.goal.most, BRIEF)
         return self.local.best(self.goal.most)
 
     def thoroughly(self) -> Support:
-        """Explore from the smallest support, from each DCA run's, and last from the best."""
         local, most = self.local, self.goal.most
         with suppress(OutOfTime):
             local.explore(self.goal.include, most, BRIEF, FIRST_WORK)
@@ -78,22 +136,14 @@ class Search:
             self._status = Status.CONVERGED
         return local.best(most)
 
-    def by_size(self) -> list[int]:
-        """Explore under each limit 1, 2, …, `max_features`, and give those limits.
-
-        One below the number of included features is raised to it.
-        """
-        local, include = self.local, self.goal.include
-        sizes = [max(size + 1, len(include)) for size in range(self._settings.max_features or 1)]
-        with suppress(OutOfTime):
-            for most in sizes:  # a first quick pass gives every size a model
-                local.explore(local.best(most), most, 1)
-            local.explore(next(self._dca_supports(), include), sizes[-1], 1)
-            for most in sizes:
-                local.explore(local.best(most), most, BRIEF)
-                local.try_twins(most, 1)
-            self._status = Status.CONVERGED
-        return sizes
+    def _search_sizes(self, sizes: list[int]) -> None:
+        local = self.local
+        for most in sizes:  # a first quick pass gives every size a model
+            local.explore(local.best(most), most, 1)
+        local.explore(next(self._dca_supports(), self.goal.include), sizes[-1], 1)
+        for most in sizes:
+            local.explore(local.best(most), most, BRIEF)
+            local.try_twins(most, 1)
 
     def _dca_supports(self) -> Iterator[Support]:
         """Judge and yield the support at which each DCA run ends. A run that fails is skipped."""

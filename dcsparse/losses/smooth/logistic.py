@@ -5,6 +5,7 @@
 The solvers see L = Σ c_i log(1 + exp(−margin_i)) + ρ‖w‖², with c_i = 1/L₀ and ρ = α/(2L₀).
 """
 
+from collections.abc import Iterable
 from math import log
 from typing import Any, Self
 
@@ -79,6 +80,11 @@ class LogisticLoss(SmoothLoss):
         return brentq(
             slope, empty - reach, empty + reach, xtol=OFFSET_ACCURACY, maxiter=OFFSET_STEPS
         )
+
+    def is_separated_by(self, support: Iterable[int]) -> bool:
+        from dcsparse.losses.smooth.subsets.refit import CarefulFit
+
+        return not self.ridge and CarefulFit(self, tuple(support)).is_separated
 
     def slope_bound(self, scale: bool) -> float:
         """Compute Δ = n/L₀ + 2√ρ. The second term bounds the ridge's slope wherever L ≤ 1."""

@@ -13,9 +13,11 @@ from functools import cached_property
 import numpy as np
 
 from dcsparse.arrays import Matrix, Vector, dense, is_sparse
+from dcsparse.losses.linalg import Cholesky
 from dcsparse.losses.smooth.problem import SmoothProblem
 
-LEAST_STEP = 1e-12
+MOST_STEPS = 100
+STEP_LENGTHS = tuple(0.5**turn for turn in range(40))
 DESCENT = 1e-4  # the share of its promised fall that a step must bring
 NOISE = 1e-15  # of the difference between two losses
 
@@ -64,10 +66,43 @@ def step_length(problem: SmoothProblem, margins: Vector, change: Vector, promise
     `change` is the whole step's effect on the margins, and `promise` its effect on the objective
     if F were linear. As the costs are convex, a part of the step keeps at least its part of that.
     """
-    length, loss, slope = 1.0, problem.of_margins(margins), problem.pulls(margins) @ change
-    while length > LEAST_STEP:
+    loss, slope = problem.of_margins(margins), problem.pulls(margins) @ change
+    for length in STEP_LENGTHS:
         curve = problem.of_margins(margins + length * change) - loss + length * slope
         if curve + (1 - DESCENT) * length * promise <= NOISE * (1 + loss):
             break
-        length /= 2
     return length
+
+
+class NewtonFit:
+    """The `point` v that minimises F(Aᵀv) + vᵀRv/2, for the `rows` of A and the `ridge` R.
+
+    It holds the derivatives there, and the `step` that promised a fall of less than `settled`.
+    """
+
+    def __init__(
+        self, problem: SmoothProblem, rows: Matrix, ridge: Matrix, start: Vector, settled: float
+    ) -> None:
+        self.rows, self.ridge, self.point = rows, ridge, start
+        self.margins = start @ rows
+        self.value = problem.of_margins(self.margins) + start @ ridge @ start / 2
+        for turn in range(MOST_STEPS):
+            self.pulls = problem.pulls(self.margins)
+            if not (turn and problem.is_quadratic):
+                self.curvatures = problem.curvatures(self.margins)
+                self.hessian = Cholesky((rows * self.curvatures) @ rows.T + ridge)
+            descent = rows @ self.pulls - ridge @ self.point
+            self.step = self.hessian.solve(descent)
+            if descent @ self.step <= settled or not self._advance(problem):
+                break
+
+    def _advance(self, problem: SmoothProblem) -> bool:
+        """Take as much of the step as lowers the value, and tell whether any does."""
+        for length in STEP_LENGTHS:
+            point = self.point + length * self.step
+            margins = point @ self.rows
+            value = problem.of_margins(margins) + point @ self.ridge @ point / 2
+            if value < self.value:
+                self.point, self.margins, self.value = point, margins, value
+                return True
+        return False

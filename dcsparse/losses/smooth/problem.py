@@ -2,9 +2,9 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -69,3 +69,13 @@ class SmoothProblem(Loss):
         first[order] = np.minimum.reduceat(ranks[order], np.flatnonzero(is_new))[is_new.cumsum() - 1]
         first[list(include)] = include
         return first % self.n_features
+
+    def distinct(self, include: Sequence[int]) -> Self:
+        is_kept = self.originals(include) == np.arange(self.n_features)
+        if (is_kept | (self.column_norms == 0)).all():
+            return self  # with what it has cached
+        if not self.is_sparse:
+            return replace(self, Z=self.Z * is_kept)
+        Z = self.Z.multiply(is_kept).tocsc()
+        Z.eliminate_zeros()
+        return replace(self, Z=Z)

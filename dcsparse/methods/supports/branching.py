@@ -11,6 +11,7 @@ can be separated, L is 0, and that order rules out all supports of size 1, 2, â€
 """
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from math import inf
@@ -36,11 +37,11 @@ class Incumbent:
         cannot tell what such a support is worth, so no proof can rise above it.
     """
 
-    def __init__(self, goal: Goal, support: Support, deadline: float = inf) -> None:
+    def __init__(self, goal: Goal, starts: Sequence[Support], deadline: float = inf) -> None:
         self._goal, self._refit = goal, goal.oracle.refitter()
         self.support, self.objective, self.unsettled = goal.include, inf, inf
-        self.judge(goal.include)
-        self.judge(support)
+        for support in (goal.include, *starts):
+            self.judge(support)
         self._refit.deadline = deadline
 
     @property
@@ -85,7 +86,7 @@ class BranchAndBound:
 
     def __init__(self, goal: Goal, incumbent: Incumbent, deadline: float = inf) -> None:
         self._goal, self._incumbent = goal, incumbent
-        self._relax, self._moves = goal.oracle.refitter(deadline), goal.oracle.moves
+        self._relax = goal.oracle.refitter(deadline)
         self._open: list[Node] = []
         self._forgotten = inf
         if len(goal.include) < goal.most:
@@ -134,5 +135,5 @@ class BranchAndBound:
         """Sort U with its most important feature first, and prove a bound on L(F âˆª U)."""
         enough = self._incumbent.loss_to_beat(len(chosen) + 1)
         refit = self._relax.proven((*chosen, *undecided.tolist()), enough)
-        order = np.argsort(-self._moves.importance(refit)[len(chosen) :], kind="stable")
+        order = np.argsort(-self._goal.oracle.importance(refit)[len(chosen) :], kind="stable")
         return undecided[order], refit.bound

@@ -13,7 +13,7 @@ from math import inf
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.losses.subsets import Refit, Support
+from dcsparse.losses.subsets import Moves, Refit, Support
 from dcsparse.methods.supports.goal import Goal
 
 DIGITS = 12  # of an objective, so that the last bits of the data cannot break a tie
@@ -26,8 +26,8 @@ NEARBY = (0, -1, 1, -2, 2)  # the sizes that a round visits, from the incumbent'
 class LocalSearch:
     """Remembers every support that it has judged, across starts and across limits on the size."""
 
-    def __init__(self, goal: Goal, deadline: float = inf) -> None:
-        self._goal, self._moves = goal, goal.oracle.moves
+    def __init__(self, goal: Goal, moves: Moves, deadline: float = inf) -> None:
+        self._goal, self._moves = goal, moves
         self._objectives: dict[Support, float] = {}
         if goal.include:  # so that there is a model, however soon the time runs out
             self._record(goal.oracle.refitter(breaks_ties=True)(goal.include))
@@ -88,7 +88,7 @@ class LocalSearch:
         """List drops and additions by turns, the most promising first."""
         if support not in self._neighbours:
             refit, count = self.refit(support), TRIALS + len(support) // 2
-            order = np.argsort(self._moves.importance(refit), kind="stable").tolist()
+            order = np.argsort(self._goal.oracle.importance(refit), kind="stable").tolist()
             dropped = [k for k in order if support[k] not in self._goal.include][:count]
             added = self._moves.additions(refit, count).tolist()
             self.refit.work += self._moves.work(len(support))

@@ -37,10 +37,17 @@ log = logging.getLogger(__name__)
 class HingeSubsets:
     problem: HingeProblem
     engine: str
+    easy_work = 0.5  # an easy proof then ends without the cuts' compiled code
 
     @cached_property
-    def moves(self) -> NewtonMoves:
+    def _moves(self) -> NewtonMoves:
         return NewtonMoves(self.problem)
+
+    def moves(self, include: Support) -> NewtonMoves:
+        return self._moves
+
+    def importance(self, refit: Refit) -> Vector:
+        return self._moves.importance(refit)
 
     @property
     def most_relaxed(self) -> float:
