@@ -4,6 +4,7 @@ from math import sqrt
 from typing import Any
 
 import numpy as np
+from scipy.linalg import norm
 
 from dcsparse.arrays import Vector
 from dcsparse.datasets.dataset import Dataset
@@ -17,8 +18,8 @@ def validation_score(fold: Dataset, predicted: Vector) -> float:
     """
     if not fold.is_regression:
         return _powc(predicted, fold.y_test)
-    variance = _variance(np.concatenate([fold.y_train, fold.y_test]))
-    return 1 - _squared_error(predicted, fold.y_test) / (variance or 1.0)
+    spread = _spread(np.concatenate([fold.y_train, fold.y_test]))
+    return 1 - (_rms(predicted - fold.y_test) / (spread or 1.0)) ** 2
 
 
 def final_scores(data: Dataset, on_train: Vector, on_test: Vector) -> dict[str, Any]:
@@ -31,7 +32,7 @@ def final_scores(data: Dataset, on_train: Vector, on_test: Vector) -> dict[str, 
     return {
         "r2_train": _r2(on_train, data.y_train),
         "r2_test": _r2(on_test, data.y_test),
-        "rmse": sqrt(_squared_error(on_test, data.y_test)),
+        "rmse": _rms(on_test - data.y_test),
     }
 
 
@@ -41,13 +42,15 @@ def _powc(predicted: Vector, y: Vector) -> float:
 
 
 def _r2(predicted: Vector, y: Vector) -> float | None:
-    variance = _variance(y)
-    return 1 - _squared_error(predicted, y) / variance if variance else None
+    spread = _spread(y)
+    return 1 - (_rms(predicted - y) / spread) ** 2 if spread else None
 
 
-def _squared_error(predicted: Vector, y: Vector) -> float:
-    return float(np.mean((predicted - y) ** 2))
+def _spread(y: Vector) -> float:
+    shifted = y - y[0]  # exactly 0 for a constant, whose mean may be rounded
+    return _rms(shifted - shifted.mean())
 
 
-def _variance(y: Vector) -> float:
-    return float(np.var(y - y[0]))  # exactly 0 for a constant, whose mean may be rounded
+def _rms(values: Vector) -> float:
+    """Compute the root mean square, by a norm in which tiny values do not vanish."""
+    return float(norm(values, check_finite=False)) / sqrt(values.size)
