@@ -13,6 +13,7 @@ BIN = $(VENV)/$(SCRIPTS)
 
 quick: $(VENV)/.installed
 	$(BIN)/dcsparse run configs/quick.yaml
+	$(BIN)/dcsparse run configs/quick-regression.yaml --jobs 1
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto

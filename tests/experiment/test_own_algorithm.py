@@ -195,7 +195,8 @@ def test_a_folder_from_before_init_was_stored_says_so_too(run, tmp_path, capsys)
     run({"method": "dca1"}, ESTIMATOR)
     with (path := tmp_path / "out" / "runs.csv").open(encoding="utf-8", newline="") as file:
         lines = list(csv.reader(file))
-    assert lines[0][-1] == "init"
+    first = lines[0].index("init")
+    assert lines[0][first:] == ["init", "loss", "ridge", "r2_train", "r2_test", "rmse"]
     with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(line[:-1] for line in lines)
+        csv.writer(file).writerows(line[:first] for line in lines)
     assert UNLIKE in " ".join(command(capsys, "table", tmp_path / "out")[1].split())
