@@ -5,6 +5,10 @@ from dataclasses import replace
 from time import process_time
 from typing import TypeVar
 
+import numpy as np
+
+from dcsparse.arrays import Indices, Matrix, Vector
+from dcsparse.datasets.catalogue import CATALOGUE, PAPERS
 from dcsparse.datasets.dataset import Dataset
 from dcsparse.datasets.missing import completed
 from dcsparse.datasets.named import data_folder, load_named
@@ -16,11 +20,11 @@ STAND_IN = data_folder() / "gisette-stand-in" / "gisette_stand_in.npz"
 T = TypeVar("T")
 
 
-def datasets(names: Iterable[str]) -> Iterator[Dataset]:
+def datasets(names: Iterable[str], seed: int = 0) -> Iterator[Dataset]:
     """Those that can be had, with their missing values filled from the training rows."""
     for name in names:
         try:
-            data = load_named(name, data_folder())
+            data = load_named(name, data_folder(), seed)
         except DataUnavailableError as error:
             print(f"Skipping {name}: {error}")
             continue
@@ -28,11 +32,36 @@ def datasets(names: Iterable[str]) -> Iterator[Dataset]:
         yield replace(data, X_train=X_train, X_test=X_test)
 
 
+def suite(is_regression: bool, is_tuning: bool, seed: int = 0) -> Iterator[Dataset]:
+    """Every second public dataset of one task. Constants were chosen on the tuning half alone."""
+    others = (name for name in CATALOGUE if name not in (*PAPERS, "diabetes"))
+    names = [name for name in others if CATALOGUE[name].is_regression == is_regression]
+    return datasets(names[not is_tuning :: 2], seed)
+
+
+def simulation(
+    rows: int, columns: int, size: int, correlation: float, snr: float, seed: int
+) -> tuple[Matrix, Vector, Indices]:
+    """Gaussian columns with the correlation ρ^|i−j|, evenly spaced weights of ±1, and their places."""
+    rng = np.random.default_rng(seed)
+    X = np.asfortranarray(rng.normal(size=(rows, columns)))
+    for j in range(1, columns):
+        X[:, j] = correlation * X[:, j - 1] + (1 - correlation**2) ** 0.5 * X[:, j]
+    truth = np.linspace(0, columns - 1, size).round().astype(np.intp)
+    signal = X[:, truth] @ rng.choice([-1.0, 1.0], size)
+    return X, signal + rng.normal(size=rows) * (signal.var() / snr) ** 0.5, truth
+
+
 def timed(action: Callable[..., T], *arguments: object) -> tuple[T, float]:
     """The result, and this process's CPU seconds."""
     began = process_time()
     result = action(*arguments)
     return result, process_time() - began
+
+
+def quickest(action: Callable[..., T], *arguments: object, times: int = 3) -> tuple[T, float]:
+    """The result, and the least CPU seconds of a few calls, which leaves out any loading."""
+    return min((timed(action, *arguments) for _ in range(times)), key=lambda call: call[1])
 
 
 def heading(title: str, *columns: str) -> None:

@@ -5,14 +5,32 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dcsparse.estimators import SparseSVC, SparseSVCCV
+    from dcsparse.estimators import (
+        SparseLogisticRegression,
+        SparseLogisticRegressionCV,
+        SparseRegression,
+        SparseRegressionCV,
+        SparseSVC,
+        SparseSVCCV,
+    )
     from dcsparse.experiment.load.sources import load_dataset
     from dcsparse.general.minimize import minimize
     from dcsparse.methods.own import Problem
     from dcsparse.penalties import ConcavePenalty
 
 __version__ = "0.1.0"
-__all__ = ["ConcavePenalty", "Problem", "SparseSVC", "SparseSVCCV", "load_dataset", "minimize"]
+__all__ = [
+    "ConcavePenalty",
+    "Problem",
+    "SparseLogisticRegression",
+    "SparseLogisticRegressionCV",
+    "SparseRegression",
+    "SparseRegressionCV",
+    "SparseSVC",
+    "SparseSVCCV",
+    "load_dataset",
+    "minimize",
+]
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())  # silent unless asked
 
@@ -20,6 +38,10 @@ logging.getLogger(__name__).addHandler(logging.NullHandler())  # silent unless a
 _HOMES = {
     "ConcavePenalty": "penalties",
     "Problem": "methods.own",
+    "SparseLogisticRegression": "estimators",
+    "SparseLogisticRegressionCV": "estimators",
+    "SparseRegression": "estimators",
+    "SparseRegressionCV": "estimators",
     "SparseSVC": "estimators",
     "SparseSVCCV": "estimators",
     "load_dataset": "experiment.load.sources",

@@ -1,6 +1,15 @@
 """The scikit-learn front."""
 
 from dcsparse.estimators.cross_validated import SparseSVCCV
+from dcsparse.estimators.logistic import SparseLogisticRegression, SparseLogisticRegressionCV
+from dcsparse.estimators.regression import SparseRegression, SparseRegressionCV
 from dcsparse.estimators.svc import SparseSVC
 
-__all__ = ["SparseSVC", "SparseSVCCV"]
+__all__ = [
+    "SparseLogisticRegression",
+    "SparseLogisticRegressionCV",
+    "SparseRegression",
+    "SparseRegressionCV",
+    "SparseSVC",
+    "SparseSVCCV",
+]

@@ -1,8 +1,8 @@
-"""What both estimators are once fitted: a linear classifier that is also a feature selector."""
+"""What every estimator is once fitted: a linear model that is also a feature selector."""
 
 from collections.abc import Mapping
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
@@ -14,17 +14,21 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from dcsparse.arrays import Mask, Matrix, Vector, winners
 from dcsparse.errors import InputError, require_choice
 from dcsparse.estimators import inputs
+from dcsparse.losses.loss import Loss
+from dcsparse.losses.named import USUAL_LAM
 from dcsparse.methods import method_named
 from dcsparse.methods.method import Method, Settings
 from dcsparse.methods.own import Algorithm, own_method
 from dcsparse.penalties import make_penalty
-from dcsparse.selection.learner import Classifier
+from dcsparse.selection.learner import Predictor
 from dcsparse.selection.sample import Sample
 
 
-class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
-    """The parameters, the predictions and the steps of a fit that both estimators have."""
+class SparseLinearModel(SelectorMixin, BaseEstimator):
+    """The parameters, the scores and the steps of a fit that all the estimators have."""
 
+    _loss: ClassVar[type[Loss]]
+    _usual_lam: ClassVar[float] = USUAL_LAM
     method: str | Algorithm
     penalty: Any
     theta: float
@@ -34,25 +38,27 @@ class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
     engine: str
     time_limit: float | None
     max_iter: int
-    class_weight: Any
     random_state: Any
     # These defaults serve estimators that were pickled before these parameters existed.
     method_params: Mapping[str, Any] | None = None
     include: Any = None
     _included: tuple[int, ...] = ()
+    # And these serve the estimators that lack the parameter.
+    alpha: float | None = None
+    class_weight: Any = None
 
-    def decision_function(self, X: Matrix) -> Vector:
-        """Score each row as a·x − b: shape (n_samples,), or with more classes one column each."""
+    def _keep(self, parameters: Mapping[str, Any]) -> None:
+        """Store the `locals()` of an `__init__` unchanged, as scikit-learn requires."""
+        for name, value in parameters.items():
+            if value is not self:
+                setattr(self, name, value)
+
+    def _scores(self, X: Matrix) -> Vector:
         selected = self._get_support_mask()
         X, used = inputs.without_unused_gaps(X, selected), np.flatnonzero(selected)
         X = validate_data(self, X, accept_sparse=("csr", "csc"), reset=False)
-        scores = X[:, used] @ self.coef_[:, used].T + self.intercept_
-        return scores[:, 0] if len(self.coef_) == 1 else scores
-
-    def predict(self, X: Matrix) -> np.ndarray:
-        """Predict each row's class. Where scores tie, the first in `classes_` wins."""
-        chosen = winners(self.decision_function(X))
-        return self.classes_[chosen]
+        scores = X[:, used] @ np.atleast_2d(self.coef_)[:, used].T + self.intercept_
+        return scores[:, 0] if scores.shape[1] == 1 else scores
 
     def transform(self, X: Matrix) -> Matrix:
         """Keep the selected columns of X."""
@@ -66,7 +72,7 @@ class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
 
     def _get_support_mask(self) -> Mask:
         check_is_fitted(self, "coef_")
-        mask = np.asarray((self.coef_ != 0).any(axis=0))
+        mask = np.asarray((np.atleast_2d(self.coef_) != 0).any(axis=0))
         mask[list(self._included)] = True
         return mask
 
@@ -74,11 +80,14 @@ class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
         """Check the rows, and note their columns' names and the included ones."""
         inputs.check_categories(X)
         X, y = validate_data(self, X, y, accept_sparse="csr")
-        if y.dtype.kind not in "biuU":  # these always pass, and the check is slow
+        if self._loss.is_regression:
+            y = inputs.numeric_target(y)
+        elif y.dtype.kind not in "biuU":  # these always pass, and the check is slow
             check_classification_targets(y)
         names = getattr(self, "feature_names_in_", None)
         self._included = inputs.positions(self.include, names, X.shape[1])
-        return Sample.of(X, y, inputs.row_weights(sample_weight, len(y)), self.class_weight)
+        weights = inputs.row_weights(sample_weight, len(y))
+        return Sample.of(X, y, weights, self.class_weight, self._loss, self.alpha)
 
     def _settings(self, lam: float, max_features: int | None) -> Settings:
         seed = self.random_state
@@ -111,10 +120,25 @@ class SparseLinearClassifier(ClassifierMixin, SelectorMixin, BaseEstimator):
             )
         return own_method(self.method) if callable(self.method) else method_named(self.method)
 
-    def _adopt(self, classifier: Classifier) -> None:
+    def _adopt(self, fitted: Predictor) -> None:
         """Set the fitted attributes."""
-        self.status_, self.classes_ = str(classifier.status), classifier.classes
-        self.coef_, self.intercept_ = classifier.weights, classifier.intercepts
-        self.objective_ = sum(model.objective for model in classifier.models)
-        self.lower_bound_ = sum(model.lower_bound for model in classifier.models)
-        self.n_iter_ = max(model.iterations for model in classifier.models)
+        self.status_ = str(fitted.status)
+        self.coef_, self.intercept_ = fitted.weights, fitted.intercepts
+        self.objective_ = sum(model.objective for model in fitted.models)
+        self.lower_bound_ = sum(model.lower_bound for model in fitted.models)
+        self.n_iter_ = max(model.iterations for model in fitted.models)
+
+
+class SparseLinearClassifier(ClassifierMixin, SparseLinearModel):
+    def decision_function(self, X: Matrix) -> Vector:
+        """Score each row as a·x − b: shape (n_samples,), or with more classes one column each."""
+        return self._scores(X)
+
+    def predict(self, X: Matrix) -> np.ndarray:
+        """Predict each row's class. Where scores tie, the first in `classes_` wins."""
+        chosen = winners(self.decision_function(X))
+        return self.classes_[chosen]
+
+    def _adopt(self, fitted: Predictor) -> None:
+        super()._adopt(fitted)
+        self.classes_ = fitted.classes

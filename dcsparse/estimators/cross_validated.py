@@ -1,4 +1,4 @@
-"""`SparseSVCCV`: the number of features, or λ, by cross-validation."""
+"""The number of features, or λ, by cross-validation. Stored pickles look for `SparseSVCCV` here."""
 
 from collections.abc import Mapping, Sequence
 from copy import copy
@@ -8,15 +8,65 @@ from sklearn.metrics import check_scoring
 
 from dcsparse.arrays import Matrix
 from dcsparse.errors import InputError
-from dcsparse.estimators.base import SparseLinearClassifier
+from dcsparse.estimators.base import SparseLinearClassifier, SparseLinearModel
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.methods.own import Algorithm
 from dcsparse.selection import folds
 from dcsparse.selection.choosing import USUAL_LAMS, Scorer, candidates, choose
-from dcsparse.selection.learner import Classifier, Learner
+from dcsparse.selection.learner import Learner, Predictor
 from dcsparse.selection.sample import Sample
 
 
-class SparseSVCCV(SparseLinearClassifier):
+class CrossValidated(SparseLinearModel):
+    max_features: int | None
+    lams: Sequence[float] | None
+    cv: Any
+    __metadata_request__fit: ClassVar = {"groups": True}  # as scikit-learn's group splitters do
+    scoring: Any = None  # for estimators that were pickled before `scoring` existed
+
+    def fit(self, X: Matrix, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
+        """Choose on folds of X, of shape (n_samples, n_features), then fit to all its rows.
+
+        `groups` names each row's subject. The rows of one subject then share a fold.
+        """
+        sample = self._sample(X, y, sample_weight)
+        base = self._settings(USUAL_LAMS[0], None)
+        tried = candidates(base, self.n_features_in_, self.max_features, self.lams)
+        splits = folds.splits(sample, self.cv, groups, base.seed)
+        curve, learner = choose(sample, tried, splits, self._scorer()), Learner(sample)
+        self.cv_scores_, self.selection_frequency_ = curve.scores, curve.frequency
+        self.max_features_, self.lam_ = curve.chosen.max_features, curve.chosen.lam
+        (predictor,) = learner.fit_each([curve.chosen])
+        self._adopt(predictor)
+        learner.warn_of_doubts(predictor)
+        return self
+
+    def _scorer(self) -> Scorer | None:
+        """Wrap the user's scorer, which expects a fitted estimator."""
+        if self.scoring is None:
+            return None
+        if isinstance(self.scoring, list | tuple | set | dict):
+            raise InputError("scoring must be one scorer, since it chooses the model.")
+        scorer, candidate = check_scoring(self, self.scoring), copy(self)
+        candidate.__dict__.pop("feature_names_in_", None)  # the folds are plain arrays
+
+        def score(predictor: Predictor, test: Sample) -> float:
+            candidate._adopt(predictor)
+            weights = {} if (test.given == 1).all() else {"sample_weight": test.given}
+            try:
+                return float(scorer(candidate, test.X, test.y, **weights))
+            except AttributeError as error:
+                if "predict_proba" not in str(error):
+                    raise
+                raise InputError(
+                    f"scoring={self.scoring!r} needs probabilities, which this model does not "
+                    "give; use another scorer, such as 'balanced_accuracy', 'roc_auc' or 'r2'."
+                ) from None
+
+        return score
+
+
+class SparseSVCCV(SparseLinearClassifier, CrossValidated):
     """`SparseSVC`, with its number of features or its λ chosen by cross-validation.
 
     The best score on the held-out rows wins. Ties go to the sparser candidate, and one whose model
@@ -53,8 +103,7 @@ class SparseSVCCV(SparseLinearClassifier):
         As in `SparseSVC`, for the chosen candidate on all rows.
     """
 
-    __metadata_request__fit: ClassVar = {"groups": True}  # as scikit-learn's group splitters do
-    scoring: Any = None  # for estimators that were pickled before `scoring` existed
+    _loss = HingeLoss
 
     def __init__(
         self,
@@ -77,61 +126,4 @@ class SparseSVCCV(SparseLinearClassifier):
         scoring: Any = None,
         method_params: Mapping[str, Any] | None = None,
     ) -> None:
-        self.max_features = max_features
-        self.lams = lams
-        self.cv = cv
-        self.method = method
-        self.penalty = penalty
-        self.theta = theta
-        self.a = a
-        self.init = init
-        self.scale = scale
-        self.engine = engine
-        self.time_limit = time_limit
-        self.max_iter = max_iter
-        self.class_weight = class_weight
-        self.random_state = random_state
-        self.include = include
-        self.method_params = method_params
-        self.scoring = scoring
-
-    def fit(self, X: Matrix, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
-        """Choose on folds of X, of shape (n_samples, n_features), then fit to all its rows.
-
-        `groups` names each row's subject. The rows of one subject then share a fold.
-        """
-        sample = self._sample(X, y, sample_weight)
-        base = self._settings(USUAL_LAMS[0], None)
-        tried = candidates(base, self.n_features_in_, self.max_features, self.lams)
-        splits = folds.splits(sample, self.cv, groups, base.seed)
-        curve, learner = choose(sample, tried, splits, self._scorer()), Learner(sample)
-        self.cv_scores_, self.selection_frequency_ = curve.scores, curve.frequency
-        self.max_features_, self.lam_ = curve.chosen.max_features, curve.chosen.lam
-        (classifier,) = learner.fit_each([curve.chosen])
-        self._adopt(classifier)
-        learner.warn_of_doubts(classifier)
-        return self
-
-    def _scorer(self) -> Scorer | None:
-        """Wrap the user's scorer, which expects a fitted estimator."""
-        if self.scoring is None:
-            return None
-        if isinstance(self.scoring, list | tuple | set | dict):
-            raise InputError("scoring must be one scorer, since it chooses the model.")
-        scorer, candidate = check_scoring(self, self.scoring), copy(self)
-        candidate.__dict__.pop("feature_names_in_", None)  # the folds are plain arrays
-
-        def score(classifier: Classifier, test: Sample) -> float:
-            candidate._adopt(classifier)
-            weights = {} if (test.given == 1).all() else {"sample_weight": test.given}
-            try:
-                return float(scorer(candidate, test.X, test.y, **weights))
-            except AttributeError as error:
-                if "predict_proba" not in str(error):
-                    raise
-                raise InputError(
-                    f"scoring={self.scoring!r} needs probabilities, which an SVM does not give; "
-                    "use a scorer of labels or scores, such as 'balanced_accuracy' or 'roc_auc'."
-                ) from None
-
-        return score
+        self._keep(locals())

@@ -25,6 +25,19 @@ def row_weights(sample_weight: Any, rows: int) -> Vector:
     return weights
 
 
+def numeric_target(y: np.ndarray) -> Vector:
+    """Give a regression's target as finite floats."""
+    try:
+        numbers = np.asarray(y, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(
+            "y must hold numbers; for classes, use SparseLogisticRegression or SparseSVC."
+        ) from None
+    if not np.isfinite(numbers).all():
+        raise InputError("y has a missing or infinite value; leave those rows out.")
+    return numbers
+
+
 def positions(include: Any, names: np.ndarray | None, width: int) -> tuple[int, ...]:
     """Find the columns that `include` gives by name or by position."""
     if include is None:

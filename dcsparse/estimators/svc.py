@@ -1,21 +1,15 @@
 """`SparseSVC`: one fit, at a given λ or number of features."""
 
-import warnings
 from collections.abc import Mapping
-from copy import copy
-from typing import Any, Self
+from typing import Any
 
-from dcsparse.arrays import Matrix
-from dcsparse.errors import InputError
 from dcsparse.estimators.base import SparseLinearClassifier
-from dcsparse.methods.method import Settings
+from dcsparse.estimators.single import SingleFit
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.methods.own import Algorithm
-from dcsparse.selection.learner import Learner
-
-USUAL_LAM = 0.05  # it keeps models small: the search gains little accuracy from more features
 
 
-class SparseSVC(SparseLinearClassifier):
+class SparseSVC(SparseLinearClassifier, SingleFit):
     """A linear SVM on few features: min (1 − λ)L(x, b) + λ‖x‖₀.
 
     L is the hinge loss, with each class's mean counted once. Beyond two classes, "forward" selects
@@ -70,6 +64,9 @@ class SparseSVC(SparseLinearClassifier):
     classes_ : ndarray of shape (n_classes,)
     """
 
+    _loss = HingeLoss
+    _usual_lam = 0.05  # it keeps models small: the search gains little accuracy from more features
+
     def __init__(
         self,
         lam: float | None = None,
@@ -89,51 +86,4 @@ class SparseSVC(SparseLinearClassifier):
         include: Any = None,
         method_params: Mapping[str, Any] | None = None,
     ) -> None:
-        self.lam = lam
-        self.method = method
-        self.penalty = penalty
-        self.theta = theta
-        self.a = a
-        self.init = init
-        self.scale = scale
-        self.engine = engine
-        self.max_features = max_features
-        self.time_limit = time_limit
-        self.max_iter = max_iter
-        self.class_weight = class_weight
-        self.random_state = random_state
-        self.include = include
-        self.method_params = method_params
-
-    def fit(self, X: Matrix, y: Any, sample_weight: Any = None) -> Self:
-        """Fit to X of shape (n_samples, n_features). A weight of 2 equals a repeated row."""
-        sample = self._sample(X, y, sample_weight)
-        settings, learner = self._own_settings(), Learner(sample)
-        classifier = learner.fit(settings)
-        self._adopt(classifier)
-        learner.warn_of_doubts(classifier)
-        return self
-
-    def path(self, X: Matrix, y: Any, sample_weight: Any = None) -> list[Self]:
-        """Fit copies with at most 1, 2, …, `max_features` features, which share their work.
-
-        With `include`, the sizes start at the number of included columns.
-        """
-        if self.max_features is None:
-            raise InputError("A path needs its length; set max_features.")
-        blank = copy(self)
-        sample, fitted = blank._sample(X, y, sample_weight), []
-        settings, learner = blank._own_settings(), Learner(sample)
-        path = learner.path(settings)
-        learner.warn_of_swamping()
-        for classifier in path:
-            fitted.append(copy(blank))
-            fitted[-1].max_features = classifier.settings.max_features
-            fitted[-1]._adopt(classifier)
-            for warning in classifier.shortfalls():
-                warnings.warn(warning, stacklevel=2)
-        return fitted
-
-    def _own_settings(self) -> Settings:
-        usual = USUAL_LAM if self.max_features is None else 0.0
-        return self._settings(usual if self.lam is None else self.lam, self.max_features)
+        self._keep(locals())

@@ -5,12 +5,12 @@ out the solvers that know its structure. All weights w here are those of standar
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 from numbers import Real
-from typing import ClassVar, Protocol, Self
+from typing import ClassVar, Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -73,6 +73,14 @@ class SmoothFit(Protocol):
 
     def extended(self, features: Indices, start: Vector | None = None) -> Self:
         """Refit with these features too."""
+
+
+@runtime_checkable
+class ExactFit(Protocol):
+    """What `forward` takes in its place, from a loss that knows every column's gain exactly."""
+
+    def steps(self, include: Sequence[int]) -> Iterator[tuple[list[int], Vector]]:
+        """Yield the features and the point of `include`, and then add the best while any gains."""
 
 
 class Loss(TrainingSet, ABC):
@@ -150,7 +158,7 @@ class Loss(TrainingSet, ABC):
     def subsets(self, engine: str) -> SubsetOracle:
         raise NotImplementedError
 
-    def smooth_fit(self) -> SmoothFit:
+    def smooth_fit(self) -> SmoothFit | ExactFit:
         """Fit the intercept alone."""
         raise NotImplementedError
 

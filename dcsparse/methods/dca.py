@@ -25,6 +25,7 @@ METHODS = tuple(
         takes_theta=True,
         takes_penalty=True,
         takes_starts=True,
+        hides_copies=True,
         effort=effort,
     )
     for name, summary, effort in (

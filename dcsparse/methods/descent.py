@@ -76,7 +76,7 @@ class Descent:
         margins = solution.margins_on(loss)
         b = solution.offset
         if not self.settings.scale:
-            b = b * loss.score_spread + loss.centre @ x
+            b = b * loss.score_spread + float(loss.centre @ x)
         others = np.array([b]), *loss.slacks(margins)
         value = loss.value(solution.weights, solution.offset, margins)
         return Point(x, others, self.share * value)

@@ -41,7 +41,10 @@ def path(loss: Loss, settings: Settings) -> list[Model]:
     sizes, models = search.by_size(), list[Model]()
     for done, most in enumerate(sizes):
         share = monotonic() + (deadline - monotonic()) / (len(sizes) - done)
-        starts = [search.best(most), *(search.goal.completed(*m.support.tolist()) for m in models[-1:])]
+        starts = [
+            search.best(most),
+            *(search.goal.completed(*m.support.tolist()) for m in models[-1:]),
+        ]
         models.append(Proof(replace(search.goal, most=most), starts, share).model(settings))
     return models
 

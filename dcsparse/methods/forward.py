@@ -9,13 +9,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 from time import monotonic
+from typing import cast
 
 import numpy as np
 
 from dcsparse.arrays import Matrix, Vector
 from dcsparse.dca.loop import Status, deadline_after
 from dcsparse.errors import SolverError
-from dcsparse.losses.loss import Loss, priced
+from dcsparse.losses.loss import ExactFit, Loss, SmoothFit, priced
 from dcsparse.losses.subsets import Plane
 from dcsparse.methods.method import Method, Model, Settings
 
@@ -24,7 +25,8 @@ LEAST_GAIN = 1e-12  # for each row
 TIE = 1e-11  # for each row; gains this close are equal, and the first column wins
 LEAST_INDEPENDENCE = 1e-7  # the share of its variance below which a column follows from others
 PATIENCE = 10  # features added in a row without a lower ℓ0 objective, after which the growth ends
-JOINT_RIDGE = 1.0  # on the standardised weights, beside costs that sum to the number of rows
+JOINT_RIDGE = 1.0  # the α of a loss that has none, beside costs that sum to the number of rows
+LEAST_CURVATURE = 1e-9  # for included columns that are constant or dependent, without a ridge
 TOLERANCE = 1e-8  # on the relative fall of the objective in one step
 OUT_OF_STEPS = 1  # L-BFGS-B's status; at its other two, no step can lower the objective enough
 
@@ -51,8 +53,11 @@ def path(losses: Sequence[Loss], settings: Settings) -> list[list[Model]]:
 
 def grow(losses: Sequence[Loss], include: Sequence[int]) -> Iterator[Selection]:
     """Yield the selection of `include` alone, and then one more feature while any gains."""
+    if isinstance(first := losses[0].smooth_fit(), ExactFit):  # a regression, so the only loss
+        yield from (Selection(features, [point]) for features, point in first.steps(include))
+        return
     span, rows = _Span(losses[0]), losses[0].total_count
-    features, fits = [*include], [loss.smooth_fit() for loss in losses]
+    features, fits = [*include], [first, *(cast(SmoothFit, one.smooth_fit()) for one in losses[1:])]
     if include:
         fits = [one.extended(np.array(include)) for one in fits]
     while True:
@@ -141,15 +146,16 @@ def _joint_points(losses: Sequence[Loss], features: list[int]) -> Matrix:
     # A loss's positive rows are its class's, and their costs carry that class's weight.
     chosen = np.array(features, dtype=np.intp)
     A = np.vstack([one.columns(chosen)[one.labels > 0] for one in losses])
-    by_class = [one.costs[one.labels > 0] for one in losses]
+    by_class = [one.costs[one.labels > 0] / one.costs.sum() for one in losses]
     costs = np.concatenate(by_class)
-    costs *= losses[0].total_count / costs.sum()
+    alpha = losses[0].alpha
+    costs *= (losses[0].total_count if alpha is None else losses[0].counts.sum()) / costs.sum()
     truth = np.repeat(np.eye(len(losses)), list(map(len, by_class)), axis=1)
     columns = np.vstack([np.ones(len(A)), A.T])
-    ridge = np.append(0.0, [JOINT_RIDGE] * len(features))
+    ridge = np.append(0.0, [JOINT_RIDGE if alpha is None else alpha] * len(features))
     # In these coordinates the first Hessian is about the identity, which saves most of the steps.
     hessian = (columns * (costs / len(losses))) @ columns.T + np.diag(ridge)
-    whitening = np.linalg.inv(np.linalg.cholesky(hessian))
+    whitening = np.linalg.inv(np.linalg.cholesky(hessian + LEAST_CURVATURE * np.eye(len(ridge))))
 
     def objective(flat: Vector) -> tuple[float, Vector]:
         points = flat.reshape(len(losses), -1) @ whitening
@@ -170,7 +176,7 @@ def _joint_points(losses: Sequence[Loss], features: list[int]) -> Matrix:
 
 METHOD = Method(
     "forward",
-    "greedy selection under a smoothed hinge loss with a ridge",
+    "greedy selection, one feature at a time",
     lambda loss, _, settings: fit([loss], settings)[0],
     needs="smooth_fit",
     path=lambda loss, settings: path([loss], settings)[0],

@@ -37,6 +37,7 @@ class Method:
     takes_theta, takes_penalty : It uses θ, or a penalty and so its θ too.
     takes_starts : Its answer depends on the first point, so the runner tries several.
     takes_max_features, takes_include : It can keep to a number of features, or keep given ones.
+    hides_copies : It could split a weight among copies of a column, so it sees only the first.
     needs_time_limit : It may run for ever, so the runner gives it the config's time limit.
     proves : It proves a lower bound on the ℓ0 objective, and with enough time the optimum.
     effort : The rough cost of a fit, where one by DCA1 costs 1.
@@ -57,6 +58,7 @@ class Method:
     takes_starts: bool = False
     takes_max_features: bool = False
     takes_include: bool = False
+    hides_copies: bool = False
     needs_time_limit: bool = False
     proves: bool = False
     effort: float = 1.0

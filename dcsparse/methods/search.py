@@ -46,7 +46,9 @@ def path(loss: Loss, settings: Settings) -> list[Model]:
     return [search.model(search.best(most)) for most in search.by_size()]
 
 
-def searching(loss: Loss, settings: Settings, deadline: float) -> "Search[Ladder] | Search[LocalSearch]":
+def searching(
+    loss: Loss, settings: Settings, deadline: float
+) -> "Search[Ladder] | Search[LocalSearch]":
     """Set up the search that suits the loss's moves."""
     goal = Goal.of(loss, settings)
     moves = goal.oracle.moves(goal.include)
@@ -59,7 +61,8 @@ class Search(ABC, Generic[Local]):
     """The ways to drive a local search. Each stops in good order when the time runs out."""
 
     def __init__(self, goal: Goal, settings: Settings, local: Local) -> None:
-        self.goal, self._settings, self.local = goal, settings, local
+        self.goal, self._settings = goal, settings
+        self.local: Local = local
         self._status, self._iterations = Status.TIME_LIMIT, 0
 
     @abstractmethod

@@ -72,5 +72,6 @@ METHOD = Method(
     "the paper's procedure that raises θ by itself",
     fit,
     needs="slope_bound",
+    hides_copies=True,
     effort=50,
 )

@@ -16,11 +16,16 @@ class Trainer:
     """Fits models to one loss. Its solver stays hot, so the fits of a sweep should share one."""
 
     def __init__(self, loss: Loss) -> None:
-        self.loss, self._solver = loss, cache(loss.solver)
+        self.loss, self._distinct, self._solver = (
+            loss,
+            cache(loss.distinct),
+            cache(type(loss).solver),
+        )
 
     def fit(self, settings: Settings) -> Model:
         method = checked(settings, self.loss)
-        return method.fit(self.loss, self._solver(settings.engine), settings)
+        loss = self._distinct(settings.include) if method.hides_copies else self.loss
+        return method.fit(loss, self._solver(loss, settings.engine), settings)
 
     def path(self, settings: Settings) -> list[Model]:
         """Fit the models of at most 1, 2, …, `max_features` features."""

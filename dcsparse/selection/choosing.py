@@ -9,7 +9,7 @@ from dcsparse.arrays import Indices, Matrix, Vector
 from dcsparse.errors import InputError, require_count
 from dcsparse.methods.method import Settings
 from dcsparse.selection.folds import Fold
-from dcsparse.selection.learner import Classifier, Learner, smaller
+from dcsparse.selection.learner import Learner, Predictor, smaller
 from dcsparse.selection.sample import Sample
 
 USUAL_SIZE = 10
@@ -17,7 +17,7 @@ LEAST_ROOM = 5  # sizes that are tried beyond the included features, if no limit
 USUAL_LAMS = (0.4, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 SCORE_DIGITS = 9  # beyond which two scores tie
 
-Scorer = Callable[[Classifier, Sample], float]
+Scorer = Callable[[Predictor, Sample], float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ def choose(
     """Score each candidate on the folds.
 
     Ties go to the earlier candidate, and one whose model is empty in any fold comes last. With no
-    scorer, the score is the accuracy of all held-out rows, with the classes weighed as in the loss.
+    scorer, the score is that of `merits` on all held-out rows, which are weighed as in the loss.
     """
     stakes, by_fold, supports = sample.stakes(), [], []
     for train, held in splits:
@@ -81,7 +81,7 @@ def choose(
         if scorer:
             by_fold.append([scorer(one, test) for one in fits])
         else:
-            by_fold.append([stakes[held] @ (one.predict(test.X) == test.y) for one in fits])
+            by_fold.append([float(stakes[held] @ merits(one, test, sample)) for one in fits])
     if scorer:
         scores = _mean_where_defined(np.array(by_fold))
     else:
@@ -90,6 +90,16 @@ def choose(
     selected = np.concatenate([fold[best] for fold in supports])
     frequency = np.bincount(selected, minlength=sample.X.shape[1]) / len(splits)
     return Curve(tried, scores, best, frequency)
+
+
+def merits(fitted: Predictor, test: Sample, whole: Sample) -> Vector:
+    """Score each held-out row, so that the mean is an accuracy, or in a regression R²."""
+    if not whole.kind.is_regression:
+        return 1.0 * (fitted.predict(test.X) == test.y)
+    deviations = whole.y - np.average(whole.y, weights=whole.weights)
+    size = np.abs(deviations).max() or 1.0  # in which units no square overflows
+    variance = np.average((deviations / size) ** 2, weights=whole.weights) or 1.0
+    return 1 - ((fitted.predict(test.X) - test.y) / size) ** 2 / variance
 
 
 def _mean_where_defined(by_fold: Matrix) -> Vector:

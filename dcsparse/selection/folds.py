@@ -30,11 +30,11 @@ def splits(sample: Sample, cv: Any, groups: Any, seed: int) -> list[Fold]:
     usable = [
         (train, held)
         for train, held in found
-        if _classes_in(sample, train).size > 1 and sample.weights[held].any()
+        if sample.can_train(train) and sample.weights[held].any()
     ]
     if not usable:
         units = "samples" if groups is None else "groups"
-        raise InputError(f"There are too few {units} to hold any out; use SparseSVC instead.")
+        raise InputError(f"There are too few {units} to hold any out; add some, or do without CV.")
     return usable
 
 
@@ -90,8 +90,9 @@ def rare_classes(y: np.ndarray, groups: np.ndarray | None, count: int) -> list[s
 
 def _own_splits(sample: Sample, count: int, groups: Indices | None, seed: int) -> list[Fold]:
     rows = np.flatnonzero(sample.weights)
-    y, groups = sample.y[rows], None if groups is None else groups[rows]
-    for sentence in rare_classes(y, groups, count):
+    groups = None if groups is None else groups[rows]
+    y = np.zeros(rows.size) if sample.kind.is_regression else sample.y[rows]
+    for sentence in rare_classes(y, groups, count) if sample.classes.size else ():
         warnings.warn(sentence, RareClassWarning, stacklevel=4)
     folds = row_folds(y, count, seed) if groups is None else group_folds(y, groups, count, seed)
     return [(rows[train], rows[held]) for train, held in splits_of(folds)]
@@ -100,7 +101,8 @@ def _own_splits(sample: Sample, count: int, groups: Indices | None, seed: int) -
 def _users_splits(sample: Sample, cv: Any, groups: Indices | None) -> list[Fold]:
     from sklearn.model_selection import check_cv
 
-    rows, splitter = np.arange(len(sample.y)), check_cv(cv, sample.y, classifier=True)
+    rows = np.arange(len(sample.y))
+    splitter = check_cv(cv, sample.y, classifier=not sample.kind.is_regression)
     by_group = () if groups is None else (groups,)
     found = [(rows[a], rows[b]) for a, b in splitter.split(sample.X, sample.y, *by_group)]
     if not found:

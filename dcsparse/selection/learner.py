@@ -1,4 +1,4 @@
-"""Fit classifiers of any number of classes, and warn of what is doubtful about them."""
+"""Fit regressions and classifiers, and warn of what is doubtful about them."""
 
 import warnings
 from collections.abc import Sequence
@@ -26,6 +26,10 @@ WORST_FIRST = (
 )
 SMALLER_LAMS = (0.2, 0.1, 0.05, 0.02, 0.01, 0.003, 1e-3, 1e-4, 1e-6, 1e-9)  # tried for advice
 CAPPED = "The fit stopped at its iteration cap; raise max_iter from {}."
+SEPARATED = (
+    "The selected features separate the classes, so the loss has no minimum, and the sizes of the "
+    "weights mean nothing; set alpha above 0."
+)
 UNPROVEN = {
     Status.CONVERGED: "Double precision cannot prove this model optimal; drop columns that nearly "
     "equal others, and mark huge codes as missing.",
@@ -35,8 +39,8 @@ UNPROVEN = {
 
 
 @dataclass(frozen=True, eq=False)
-class Classifier:
-    """One model for two classes, or one for each of more, with the settings that gave them."""
+class Predictor:
+    """One model for a regression or two classes, or one for each of more, with their settings."""
 
     classes: np.ndarray
     models: Sequence[Model]
@@ -63,25 +67,24 @@ class Classifier:
             raise InputError("The MILP found no model in time; raise time_limit, or use search.")
         return min(statuses, key=WORST_FIRST.index)
 
-    def predict(self, X: Matrix) -> np.ndarray:
+    @property
+    def is_joint(self) -> bool:
+        """Whether several classes' scores were fitted to beat each other, and not the rest."""
+        return len(self.models) > 1 and self.settings.method.shared_fit is not None
+
+    def scores(self, X: Matrix) -> Matrix:
+        """Give each model's score of each row."""
         used = self.support
         weights = np.array([model.weights[used] for model in self.models])
-        return self.classes[winners(X[:, used] @ weights.T + self.intercepts)]
+        return X[:, used] @ weights.T + self.intercepts
 
-    def shortfalls(self) -> list[Warning]:
-        """List a warning for each way in which a class's model fell short, other than in time."""
-        usual = {Status.ITERATION_CAP: CAPPED.format(self.settings.max_iter)}
-        messages = UNPROVEN if self.settings.method.proves else usual
-        statuses = {model.status for model in self.models}
-        if not (found := [text for status, text in messages.items() if status in statuses]):
-            return []
-        from sklearn.exceptions import ConvergenceWarning
-
-        return list(map(ConvergenceWarning, found))
+    def predict(self, X: Matrix) -> np.ndarray:
+        scores = self.scores(X)
+        return self.classes[winners(scores)] if self.classes.size else scores[:, 0]
 
 
 class Learner:
-    """Fits classifiers to one sample. Its solvers stay hot between fits."""
+    """Fits predictors to one sample. Its solvers stay hot between fits."""
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
@@ -90,17 +93,17 @@ class Learner:
     def _trainers(self) -> list[Trainer]:
         return list(map(Trainer, self.sample.losses()))
 
-    def fit(self, settings: Settings) -> Classifier:
+    def fit(self, settings: Settings) -> Predictor:
         """Fit each class, with one set of features for all if the method can share it."""
         losses = [trainer.loss for trainer in self._trainers]
         if shared := checked(settings, losses[0]).shared_fit:
             models = shared(losses, settings)
         else:
             models = [trainer.fit(settings) for trainer in self._trainers]
-        return Classifier(self.sample.classes, models, settings)
+        return Predictor(self.sample.classes, models, settings)
 
-    def path(self, settings: Settings) -> list[Classifier]:
-        """Fit a classifier of each size up to `max_features`, as `smaller` lists them."""
+    def path(self, settings: Settings) -> list[Predictor]:
+        """Fit a predictor of each size up to `max_features`, as `smaller` lists them."""
         losses = [trainer.loss for trainer in self._trainers]
         if shared := checked(settings, losses[0]).shared_path:
             paths = shared(losses, settings)
@@ -108,9 +111,9 @@ class Learner:
             paths = [trainer.path(settings) for trainer in self._trainers]
         limits = smaller(settings)
         by_size = zip(limits, *(path[-len(limits) :] for path in paths), strict=True)
-        return [Classifier(self.sample.classes, models, limit) for limit, *models in by_size]
+        return [Predictor(self.sample.classes, models, limit) for limit, *models in by_size]
 
-    def fit_each(self, tried: list[Settings]) -> list[Classifier]:
+    def fit_each(self, tried: list[Settings]) -> list[Predictor]:
         """Fit each candidate. Those that differ in size alone come as the path to the last."""
         is_by_size = not any(settings.lam for settings in tried)
         return self.path(tried[-1])[-len(tried) :] if is_by_size else list(map(self.fit, tried))
@@ -120,15 +123,28 @@ class Learner:
         if (swamped := swamped_columns(self._trainers[0].loss)).size:
             warnings.warn(SwampedColumnWarning(int(swamped[0])), stacklevel=stacklevel)
 
-    def warn_of_doubts(self, classifier: Classifier) -> None:
+    def shortfalls(self, fitted: Predictor) -> list[Warning]:
+        """List a warning for each way in which a model fell short, other than in time."""
+        usual = {Status.ITERATION_CAP: CAPPED.format(fitted.settings.max_iter)}
+        messages, found = UNPROVEN if fitted.settings.method.proves else usual, set()
+        for trainer, model in zip(self._trainers, fitted.models, strict=True):
+            is_separated = trainer.loss.is_separated_by(model.support)
+            found.add(SEPARATED if is_separated else messages.get(model.status))
+        if found == {None}:
+            return []
+        from sklearn.exceptions import ConvergenceWarning
+
+        return list(map(ConvergenceWarning, sorted(filter(None, found))))
+
+    def warn_of_doubts(self, fitted: Predictor) -> None:
         """Warn of a swamped column, of a fit that ended badly, and of an empty model."""
         self.warn_of_swamping(stacklevel=4)
-        for warning in classifier.shortfalls():
+        for warning in self.shortfalls(fitted):
             warnings.warn(warning, stacklevel=3)
-        if not classifier.support.size:
-            warnings.warn(f"No feature was selected; {self._remedy(classifier)}", stacklevel=3)
+        if not fitted.support.size:
+            warnings.warn(f"No feature was selected; {self._remedy(fitted)}", stacklevel=3)
 
-    def _remedy(self, empty: Classifier) -> str:
+    def _remedy(self, empty: Predictor) -> str:
         """Advise on an empty model, with a λ that has been seen to select something."""
         if empty.status == Status.TIME_LIMIT:
             return "raise time_limit."

@@ -14,7 +14,7 @@ from dcsparse.methods import method_named, require_ability
 from dcsparse.methods.method import Settings
 from dcsparse.readers import Labelled, class_order, quote, quoted
 from dcsparse.selection.choosing import USUAL_LAMS, Curve, candidates, choose, usual_size
-from dcsparse.selection.learner import Classifier, Learner
+from dcsparse.selection.learner import Learner, Predictor
 from dcsparse.selection.sample import Sample
 from dcsparse.study.holdout import Relatives
 from dcsparse.study.model import Rule
@@ -77,7 +77,7 @@ def learner_of(X: Matrix, y: np.ndarray) -> Learner:
 
 def learn(
     learner: Learner, relatives: Relatives, procedure: Procedure
-) -> tuple[Classifier, Curve | None]:
+) -> tuple[Predictor, Curve | None]:
     """Apply the procedure to the learner's rows, and give the curve if it chose the size."""
     if not procedure.chooses_size:
         return learner.fit(procedure.settings), None
@@ -87,7 +87,7 @@ def learn(
     return learner.fit_each([curve.chosen])[0], curve
 
 
-def learn_smaller(learner: Learner, settings: Settings) -> list[Classifier]:
+def learn_smaller(learner: Learner, settings: Settings) -> list[Predictor]:
     """Fit a model of each size below a given `max_features`, for comparison."""
     most = min(settings.max_features or 0, learner.sample.X.shape[1]) - 1
     if most < max(len(settings.include), 1) or settings.method.path is None:
@@ -95,7 +95,7 @@ def learn_smaller(learner: Learner, settings: Settings) -> list[Classifier]:
     return learner.path(replace(settings, max_features=most))
 
 
-def rule_of(classifier: Classifier, X: Matrix, procedure: Procedure) -> Rule:
+def rule_of(classifier: Predictor, X: Matrix, procedure: Procedure) -> Rule:
     """Restate a classifier of X on its own features, with the classes in the user's order."""
     support, classes = classifier.support, procedure.ordered(classifier.classes)
     order = np.searchsorted(classifier.classes.astype(str), classes)

@@ -10,7 +10,7 @@ from sklearn.preprocessing import Normalizer
 from sklearn.utils import get_tags
 
 from dcsparse.arrays import Indices, dense
-from dcsparse.estimators.base import SparseLinearClassifier
+from dcsparse.estimators.base import SparseLinearModel
 
 
 def is_regressor(model: Any) -> bool | None:
@@ -48,7 +48,7 @@ def params_of(model: Any) -> dict[str, Any]:
 def init_of(model: Any) -> str | None:
     """Say where a model starts, if it is or holds an estimator of ours whose method has a start."""
     parts = [model, *params_of(model).values()]
-    ours = (one for one in parts if isinstance(one, SparseLinearClassifier))
+    ours = (one for one in parts if isinstance(one, SparseLinearModel))
     return next((one.init for one in ours if one._method().takes_starts), None)
 
 

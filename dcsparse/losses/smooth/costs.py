@@ -42,8 +42,8 @@ class Costs:
             size = term.weights.size
             return cls(np.empty((0, size)), np.zeros((1, size)), 2 * (term.weights + ridge))
         if isinstance(term, Elastic):
-            slopes = np.array([-term.l1, term.l1]) - term.linear
-            return cls(np.zeros((1, term.l1.size)), slopes, 2 * (term.l2 + ridge))
+            sides = np.array([-term.l1, term.l1]) - term.linear
+            return cls(np.zeros((1, term.l1.size)), sides, 2 * (term.l2 + ridge))
         bends, zone = np.full(term.right.size, 2.0 * ridge), term.zone
         if zone is None:
             return cls(np.zeros((1, bends.size)), np.array([-term.left, term.right]), bends)
@@ -112,7 +112,7 @@ def certified(problem: SmoothProblem, surrogate: Surrogate, solution: Solution) 
     size, slack = loss + np.abs(costs[used := np.flatnonzero(w)](w[used])).sum(), slack_of(w, alpha)
     below, above = costs.sides(w)
     off = np.flatnonzero((prices < below) | (prices > above))
-    gap = loss + alpha @ margins - problem.dual(alpha)
+    gap = loss + float(alpha @ margins) - problem.dual(alpha)
     gap -= costs[off].around(w[off], prices[off]).least(slack)
     if not abs(problem.labels @ alpha) <= slack:
         gap = inf

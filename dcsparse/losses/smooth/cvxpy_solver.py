@@ -13,7 +13,15 @@ from dcsparse.losses.loss import Solution
 from dcsparse.losses.smooth.costs import Costs, certified
 from dcsparse.losses.smooth.problem import SmoothProblem
 
-MAGNITUDES = 1e-2, 1e-4, 1.0, 1e-6, 1e-1, 1e-3, 1e-8  # guesses of the optimum; tolerances are absolute
+MAGNITUDES = (
+    1e-2,
+    1e-4,
+    1.0,
+    1e-6,
+    1e-1,
+    1e-3,
+    1e-8,
+)  # guesses of the optimum; tolerances are absolute
 DUST = 1e-7  # a weight this near a kink lies on it, if its price allows that
 
 

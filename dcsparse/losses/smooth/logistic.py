@@ -6,6 +6,7 @@ The solvers see L = Σ c_i log(1 + exp(−margin_i)) + ρ‖w‖², with c_i = 1
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from math import log
 from typing import Any, Self
 
@@ -13,6 +14,7 @@ import numpy as np
 from scipy.special import entr, expit
 
 from dcsparse.arrays import Matrix, Vector
+from dcsparse.losses.smooth.growth import NewtonGrowth
 from dcsparse.losses.smooth.loss import SmoothLoss
 from dcsparse.losses.standardise import two_classes
 
@@ -38,8 +40,8 @@ class LogisticLoss(SmoothLoss):
         rows = two_classes(X, y, sample_weight, positive_share)
         shares = [rows.costs[rows.labels == side].sum() / 2 for side in (-1, 1)]
         entropy = float(entr(shares).sum())  # L₀ for each row
-        parts = vars(rows) | {"costs": rows.costs / (2 * entropy)}
-        return cls(**parts, alpha=alpha, ridge=alpha / (2 * entropy * rows.counts.sum()))
+        rows = replace(rows, costs=rows.costs / (2 * entropy))
+        return cls(**vars(rows), alpha=alpha, ridge=alpha / (2 * entropy * rows.counts.sum()))
 
     def of_margins(self, margins: Vector) -> float:
         return float(self.costs @ (np.log1p(np.exp(-np.abs(margins))) - np.minimum(margins, 0.0)))
@@ -85,6 +87,9 @@ class LogisticLoss(SmoothLoss):
         from dcsparse.losses.smooth.subsets.refit import CarefulFit
 
         return not self.ridge and CarefulFit(self, tuple(support)).is_separated
+
+    def smooth_fit(self) -> NewtonGrowth:
+        return NewtonGrowth.empty(self)
 
     def slope_bound(self, scale: bool) -> float:
         """Compute Δ = n/L₀ + 2√ρ. The second term bounds the ridge's slope wherever L ≤ 1."""

@@ -9,11 +9,12 @@ columns stay sparse.
 """
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from dcsparse.arrays import Matrix, Vector, dense, is_sparse
-from dcsparse.losses.linalg import Cholesky
+from dcsparse.losses.linalg import Cholesky, plus_diagonal
 from dcsparse.losses.smooth.problem import SmoothProblem
 
 MOST_STEPS = 100
@@ -95,6 +96,13 @@ class NewtonFit:
             self.step = self.hessian.solve(descent)
             if descent @ self.step <= settled or not self._advance(problem):
                 break
+
+    @classmethod
+    def ridged(cls, problem: SmoothProblem, rows: Matrix, start: Vector, settled: float) -> Self:
+        """Fit the intercept −b, whose row holds the labels, and weights with the loss's ridge."""
+        ridge = plus_diagonal(np.zeros((start.size, start.size)), 2.0 * problem.ridge)
+        ridge[0, 0] = 0.0
+        return cls(problem, rows, ridge, start, settled)
 
     def _advance(self, problem: SmoothProblem) -> bool:
         """Take as much of the step as lowers the value, and tell whether any does."""

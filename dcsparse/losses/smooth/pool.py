@@ -8,18 +8,21 @@ from dcsparse.losses.smooth.problem import SmoothProblem
 
 MANY_ENTRIES = 1_000_000  # of Z, beyond which an estimate of the prices is much the cheaper
 MOST_REMEMBERED = 24  # multipliers whose prices are kept
-DOUBTFUL_SHARE = 0.08  # of the columns, beyond which one pass over all is as quick as to gather them
+DOUBTFUL_SHARE = (
+    0.08  # of the columns, beyond which one pass over all is as quick as to gather them
+)
 ROUNDING = 1e-12
 
 
 class Pool:
-    """Some of Z's columns, with their block of MᵀM. Under one curvature, each entry is made once."""
+    """Some of Z's columns, with their block of MᵀM. One curvature makes each entry once."""
 
     def __init__(self, problem: SmoothProblem) -> None:
         self._problem, self.features = problem, np.empty(0, dtype=np.intp)
         self.places = np.full(problem.n_features, -1)  # each feature's place in the pool
         self.columns: Matrix = problem.Z[:, self.features]
-        self._gram, self._curvature = np.empty((0, 0)), None
+        self._gram = np.empty((0, 0))
+        self._curvature: Curvature | None = None
 
     def add(self, features: Indices) -> None:
         if (new := features[self.places[features] < 0]).size:

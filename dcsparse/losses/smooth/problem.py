@@ -48,7 +48,9 @@ class SmoothProblem(Loss):
     @cached_property
     def rounding(self) -> Vector:
         """The error that each standardised column has from storing its values as floats."""
-        return np.minimum(ROUNDING * (LEAST_SIZE + np.abs(self.centre) / self.spread), MOST_ROUNDING)
+        return np.minimum(
+            ROUNDING * (LEAST_SIZE + np.abs(self.centre) / self.spread), MOST_ROUNDING
+        )
 
     def originals(self, include: Sequence[int] = ()) -> Indices:
         """Give for each column the first that equals it up to sign, shift, scale and rounding.
@@ -66,7 +68,9 @@ class SmoothProblem(Loss):
         is_new, ranks = np.append(True, is_new), np.arange(self.n_features)
         ranks[list(include)] -= self.n_features
         first = np.empty_like(order)
-        first[order] = np.minimum.reduceat(ranks[order], np.flatnonzero(is_new))[is_new.cumsum() - 1]
+        first[order] = np.minimum.reduceat(ranks[order], np.flatnonzero(is_new))[
+            is_new.cumsum() - 1
+        ]
         first[list(include)] = include
         return first % self.n_features
 

@@ -60,7 +60,7 @@ def _stepped(
         free = np.flatnonzero((step != costs.kinks).all(axis=0))
         move = projected(_solved(curvature, free, costs.bends[free], along, miss))
         change = -problem.prices(roots * move)
-        length = _length(costs, prices, change, step, move @ miss, move @ move)
+        length = _length(costs, prices, change, step, float(move @ miss), float(move @ move))
         dual, prices = dual + length * move, prices + length * change
         step = costs.response(prices)
     return step, MOST_STEPS
@@ -91,7 +91,8 @@ def _length(
     """Find where the dual stops falling along a move. Its slope starts at −`fall`, and rises."""
 
     def slope(length: float) -> float:
-        return length * bend - fall + change @ (costs.response(prices + length * change) - step)
+        moved = costs.response(prices + length * change) - step
+        return length * bend - fall + float(change @ moved)
 
     low, at_low, length = 0.0, -fall, 1.0
     if (at_high := slope(high := length)) <= LEVEL * fall:

@@ -78,7 +78,8 @@ class SmoothSolver:
         w, offset, margins = start.weights, start.offset, start.margins_on(problem)
         for _ in range(MOST_STEPS):
             alpha, (below, above) = problem.pulls(margins), costs.sides(w)
-            prices, tilt = self._prices(alpha, below, above, self._pool), problem.labels @ alpha
+            prices = self._prices(alpha, below, above, self._pool)
+            tilt = float(problem.labels @ alpha)  # the slope in b
             misses, aim = np.maximum(below - prices, prices - above), AIM * slack_of(w, alpha)
             if (worst := max(misses.max(), abs(tilt))) <= aim:
                 return Solution(w, offset, alpha, prices, margins)
@@ -97,7 +98,7 @@ class SmoothSolver:
             else:
                 accuracy = aim / 10 if problem.is_quadratic else max(aim / 10, ROUGH * worst)
                 step, by_dual = by_coordinates(self._pool.gram(curvature), model, accuracy)
-            shift, length = means @ step - tilt / curvature.total, 1.0
+            shift, length = float(means @ step) - tilt / curvature.total, 1.0
             if not problem.is_quadratic:
                 promise = model(step).sum() - tilt**2 / curvature.total
                 change = columns @ step - shift * problem.labels

@@ -13,6 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from dcsparse.arrays import Matrix, Vector
+from dcsparse.losses.smooth.growth import ExactGrowth
 from dcsparse.losses.smooth.loss import SmoothLoss
 from dcsparse.losses.standardise import numeric_target
 
@@ -39,7 +40,7 @@ class SquaredLoss(SmoothLoss):
         alpha = cls.require_alpha(alpha)
         rows, target, centre, spread = numeric_target(X, y, sample_weight)
         ridge = alpha / rows.counts.sum()
-        scores = {"target": target, "score_centre": centre, "score_spread": spread}
+        scores: dict[str, Any] = {"target": target, "score_centre": centre, "score_spread": spread}
         return cls(**vars(rows), **scores, alpha=alpha, ridge=ridge)
 
     @cached_property
@@ -68,6 +69,9 @@ class SquaredLoss(SmoothLoss):
 
     def best_offset(self, weights: Vector) -> float:
         return float(self.costs @ self.margins(weights, 0.0))  # as t has the mean 0
+
+    def smooth_fit(self) -> ExactGrowth:
+        return ExactGrowth(self)
 
     def slope_bound(self, scale: bool) -> float:
         """Compute Δ = 2√(1 + ρ), which Cauchy and Schwarz give wherever L ≤ 1."""

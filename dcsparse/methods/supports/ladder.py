@@ -11,8 +11,10 @@ from dcsparse.losses.subsets import Support, Swaps
 from dcsparse.methods.supports.goal import Goal
 
 DIGITS = 11  # of a loss, so that the last bits of the data cannot break a tie
-HEADROOM, LEAST_HEADROOM, MOST_HEADROOM = 0.5, 3, 15  # sizes kept beyond the one that is wanted
+HEADROOM, LEAST_HEADROOM, MOST_HEADROOM = 0.25, 3, 10  # sizes kept beyond the one that is wanted
 STRIDE = 0.05  # of its size, by which a large support grows at once
+WIDEN_EVERY = 4  # steps of the first climb
+DEPTH = 2  # times the largest size kept: where the DCA runs end
 WORK = 30.0  # about the seconds that a search may take
 
 
@@ -42,21 +44,21 @@ class Ladder:
 
     def grow(self) -> None:
         """Climb from the smallest support, until well beyond the best size."""
-        support = self._goal.include
-        while len(support) < self._top:
-            size = len(support) + max(1, int(STRIDE * len(support)))
-            self._swaps.widen(support)
-            self._unwidened.discard(len(support))
-            self._offer(support, min(size, self._top))
+        support, steps = self._goal.include, 0
+        while len(support) < (top := self._top):
+            if not steps % WIDEN_EVERY:
+                self._swaps.widen(support)
+            self._offer(support, min(len(support) + max(1, int(STRIDE * len(support))), top))
             if max(self._rungs) <= len(support):
                 return
-            support = self._rungs[max(self._rungs)][1]
+            support, steps = self._rungs[max(self._rungs)][1], steps + 1
 
     def restart(self) -> int:
         """Polish the support at which each DCA run ends, and count the runs."""
-        count = 0
-        for count, start in enumerate(self._swaps.starts(self._top), start=1):
-            self._offer(start, len(start))
+        count, top = 0, self._top
+        for start in self._swaps.starts(DEPTH * top):
+            self._offer(start, min(len(start), top))
+            count += 1
             if self._swaps.work > WORK:
                 break
         return count

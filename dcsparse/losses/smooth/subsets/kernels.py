@@ -31,12 +31,18 @@ def swap_gains(
         for j in range(rests.size):
             shift = shifts[i, j]
             price, rest = prices[j] + ratio * shift, rests[j] + share * shift * shift
-            gains[i, j] = price * price / max(rest, LEAST_REST) - ratio * weights[i]
+            gains[i, j] = (price * price / rest if rest > LEAST_REST else 0.0) - ratio * weights[i]
 
 
 @compiled
 def polish(
-    gram: Matrix, bend: float, slopes: Vector, start: Indices, fixed: int, size: int, chosen: Indices
+    gram: Matrix,
+    bend: float,
+    slopes: Vector,
+    start: Indices,
+    fixed: int,
+    size: int,
+    chosen: Indices,
 ) -> tuple[int, float]:
     """Add or drop greedily from `start` to `size` features, and then swap while that gains.
 
@@ -73,8 +79,7 @@ def polish(
             for i in range(kept, count):
                 for j in range(width):
                     if gains[i, j] > best and j != chosen[i]:
-                        if rests[j] + shifts[i, j] ** 2 / inverse[i, i] > LEAST_REST:
-                            best, leaving, entering = gains[i, j], i, j
+                        best, leaving, entering = gains[i, j], i, j
             if leaving < 0:
                 break
         if leaving >= 0:
@@ -163,7 +168,7 @@ def _drop(
 def relax(gram: Matrix, bend: float, slopes: Vector, lam: float, fixed: int, w: Matrix) -> None:
     """Move w[0] to the lasso's answer at λ, and leave in w[1] where DCA2 goes from there.
 
-    A weight costs max(0, λ − |w|/γ), under a γ that shrinks. The first `fixed` cost nothing.
+    A weight costs max(0, λ − G_jj|w_j|/γ), under a γ that shrinks. The first `fixed` cost nothing.
     """
     width = slopes.size
     prices, costs = np.empty(width), np.empty(width)
@@ -176,7 +181,7 @@ def relax(gram: Matrix, bend: float, slopes: Vector, lam: float, fixed: int, w: 
     for turn in range(1 + len(CONCAVITIES) * ITERATIONS):
         gamma = CONCAVITIES[(turn - 1) // ITERATIONS] if turn else np.inf
         for j in range(width):
-            costs[j] = max(0.0, lam - 2 * abs(w[1, j]) / gamma) if j >= fixed else 0.0
+            costs[j] = max(0.0, lam - gram[j, j] * abs(w[1, j]) / gamma) if j >= fixed else 0.0
         for _ in range(MOST_SWEEPS):
             miss = 0.0
             for j in range(width):
@@ -184,7 +189,7 @@ def relax(gram: Matrix, bend: float, slopes: Vector, lam: float, fixed: int, w: 
                 if w[1, j] != 0 or abs(pull) > costs[j]:
                     shrunk = pull - min(max(pull, -costs[j]), costs[j])
                     change = shrunk / (gram[j, j] + bend + LEAST_REST) - w[1, j]
-                    miss = max(miss, 2 * abs(change))
+                    miss = max(miss, gram[j, j] * abs(change))
                     w[1, j] += change
                     for i in range(width):
                         prices[i] -= change * gram[j, i]

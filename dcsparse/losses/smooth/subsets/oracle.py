@@ -6,6 +6,7 @@ from math import inf
 import numpy as np
 
 from dcsparse.arrays import Indices, Vector
+from dcsparse.losses.conditioning import swamped_columns
 from dcsparse.losses.smooth.problem import SmoothProblem
 from dcsparse.losses.smooth.subsets.refit import SmoothRefitter
 from dcsparse.losses.subsets import Contest, Plane, Prover, Refit, Support, Swaps
@@ -19,9 +20,10 @@ class SmoothSubsets:
     easy_work = 0.0
 
     def moves(self, include: Support) -> Swaps:
-        from dcsparse.losses.smooth.subsets.swaps import ExactSwaps  # it loads Numba
+        from dcsparse.losses.smooth.subsets.swaps import ExactSwaps, NewtonSwaps  # it loads Numba
 
-        return ExactSwaps(self.problem.distinct(include), include)
+        kind = ExactSwaps if self.problem.is_quadratic else NewtonSwaps
+        return kind(self.problem.distinct(include), include)
 
     @property
     def most_relaxed(self) -> float:
@@ -41,4 +43,8 @@ class SmoothSubsets:
     def prover(
         self, candidates: Indices, include: Support, most: float, best: Contest, deadline: float
     ) -> Prover | None:
-        return None
+        if not self.problem.is_quadratic or swamped_columns(self.problem).size:
+            return None
+        from dcsparse.losses.smooth.subsets.proof import SquaresProver
+
+        return SquaresProver(self.problem, candidates, include, most, best, deadline)

@@ -35,17 +35,17 @@ class CarefulFit:
         A = (self._columns - np.outer(problem.labels, self._means)) * self._roots[:, None]
         if problem.ridge:
             A = np.vstack([A, problem.ridge**0.5 * np.eye(len(support))])
-        self._kept, Q, self._R, self._ignored = _basis(A, problem.rounding[self._features])
+        self.kept, Q, self._R, self._ignored = _basis(A, problem.rounding[self._features])
         rows = np.vstack([problem.labels, Q[: problem.n_rows].T / self._roots])
         tail = np.hstack([np.zeros((len(Q) - problem.n_rows, 1)), Q[problem.n_rows :]])
-        start = np.append(-problem.best_offset(np.zeros(1)), np.zeros(self._kept.size))
+        start = np.append(-problem.best_offset(np.zeros(1)), np.zeros(self.kept.size))
         self._fit = NewtonFit(problem, rows, 2 * tail.T @ tail, start, SETTLED)
 
     @cached_property
     def refit(self) -> Refit:
         problem, point, weights = self._problem, self._fit.point, np.zeros(self._features.size)
-        if self._kept.size:
-            weights[self._kept] = lapack.dtrtrs(self._R, point[1:])[0]
+        if self.kept.size:
+            weights[self.kept] = lapack.dtrtrs(self._R, point[1:])[0]
         offset = float(self._means @ weights - point[0])
         margins = self._columns @ weights - offset * problem.labels
         value = problem.value(weights, offset, margins)
@@ -84,6 +84,10 @@ class SmoothRefitter:
         if not self._swamped.isdisjoint(support):  # standardising has lost their small values
             return fit.refit
         return replace(fit.refit, bound=min(fit.bound, fit.refit.value))
+
+    def basis(self, support: Support) -> Support:
+        """Give the features that the others do not determine."""
+        return tuple(support[place] for place in sorted(self._fit(support).kept))
 
     def _fit(self, support: Support) -> CarefulFit:
         check_deadline(self.deadline)
