@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import tracemalloc
+from itertools import product
 from typing import Any
 
 import numpy as np

@@ -10,7 +10,7 @@ import shutil
 import subprocess
 import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import heading, quickest, row, simulation, suite, timed
 from dcsparse import SparseLogisticRegression, SparseRegression, load_dataset
-from dcsparse.arrays import Matrix, Vector, dense
+from dcsparse.arrays import Matrix, Vector, is_sparse
 from dcsparse.datasets.dataset import Dataset
 from dcsparse.losses.named import LOSSES
 
@@ -90,11 +90,17 @@ def recovery(options: argparse.Namespace) -> None:
     show("all", totals, len(DESIGNS))
 
 
+def contested(is_regression: bool, options: argparse.Namespace) -> Iterator[Dataset]:
+    """Leave out the sparse datasets, as abess did not finish a path on dorothea in four minutes."""
+    found = suite(is_regression, options.tuning, options.seed)
+    return (data for data in found if not is_sparse(data.X_train))
+
+
 def contest(data: Dataset) -> tuple[Any, Any, Matrix, range]:
     """Give our estimator and abess's, the rows without constant columns, and the sizes."""
     import abess
 
-    X = data.X_train[:, np.flatnonzero(np.ptp(dense(data.X_train), axis=0))]
+    X = data.X_train[:, np.flatnonzero(np.ptp(data.X_train, axis=0))]
     sizes = range(1, min(MOST, X.shape[1]) + 1)
     if data.is_regression:
         return SparseRegression(max_features=sizes[-1]), abess.LinearRegression, X, sizes
@@ -112,7 +118,7 @@ def search(options: argparse.Namespace) -> None:
     for is_regression, loss in ((True, LOSSES["squared"]), (False, LOSSES["logistic"])):
         heading(f"The {loss.name} loss of search beside abess's", "dataset", *columns)
         totals = np.zeros(3, dtype=int)
-        for data in suite(is_regression, options.tuning, options.seed):
+        for data in contested(is_regression, options):
             ours, peer, X, sizes = contest(data)
             y, refit = data.y_train, loss.of(X, data.y_train, alpha=0).subsets("auto").plane
             path, seconds = timed(ours.path, X, y)
@@ -141,7 +147,7 @@ def forward(options: argparse.Namespace) -> None:
             *columns,
         )
         totals = np.zeros(3)
-        for data in suite(is_regression, options.tuning, options.seed):
+        for data in contested(is_regression, options):
             ours, peer, X, sizes = contest(data)
             ours = type(ours)(max_features=sizes[-1], method="forward")
             y = data.y_train

@@ -1,7 +1,7 @@
 """DCA1 to DCA4: four ways to build a convex surrogate of λΣr(x_j) at the current point."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -14,6 +14,7 @@ from dcsparse.errors import InputError, require_choice
 from dcsparse.penalties import ConcavePenalty, Penalty, name_of
 
 SMOOTHING = 1e-14  # DCA3's ε: its root must lie well below the 1e-5 at which a weight counts
+GROWTH = 1.05
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,27 @@ class DCA3(FixedTheta):
         t = np.square(x, dtype=float)
         t += self.smoothing
         return np.sqrt(t, out=t)
+
+
+@dataclass(frozen=True)
+class PatientDCA3(DCA3):
+    """DCA3 that goes on while any t_j still grows by a good share.
+
+    A weight leaves 0 by a constant factor an iteration, from about √ε. Under a smooth loss nothing
+    else moves meanwhile, so those first steps would pass for convergence.
+    """
+
+    last: Vector | None = None
+    is_growing: bool = True
+
+    @property
+    def settled(self) -> bool:
+        return not self.is_growing
+
+    def advanced(self, point: Point) -> Self:
+        t = self._magnitudes(point.x)
+        is_growing = self.last is None or bool((t > GROWTH * self.last).any())
+        return replace(self, last=t, is_growing=is_growing)
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,17 @@
 """The paper's four schemes, DCA1 to DCA4, each at a fixed θ. `dca/schemes.py` has their rules."""
 
 from dcsparse.dca.loop import Scheme
-from dcsparse.dca.schemes import make_scheme
+from dcsparse.dca.schemes import DCA3, PatientDCA3, make_scheme
 from dcsparse.losses.loss import Loss, SubproblemSolver
 from dcsparse.methods.descent import Descent
 from dcsparse.methods.method import Method, Model, Settings
 
 
 def fit(loss: Loss, solver: SubproblemSolver, settings: Settings) -> Model:
-    descent = Descent(loss, solver, settings)
-    return descent.model(descent.run(_scheme(settings)))
+    descent, scheme = Descent(loss, solver, settings), _scheme(settings)
+    if isinstance(scheme, DCA3) and loss.is_smooth:
+        scheme = PatientDCA3(scheme.penalty, scheme.lam, scheme.smoothing)
+    return descent.model(descent.run(scheme))
 
 
 def _scheme(settings: Settings) -> Scheme:

@@ -34,7 +34,10 @@ def splits(sample: Sample, cv: Any, groups: Any, seed: int) -> list[Fold]:
     ]
     if not usable:
         units = "samples" if groups is None else "groups"
-        raise InputError(f"There are too few {units} to hold any out; add some, or do without CV.")
+        raise InputError(
+            f"There are too few {units} to hold any out (n_samples={len(sample.y)}); add some, or "
+            "use the estimator without CV."
+        )
     return usable
 
 

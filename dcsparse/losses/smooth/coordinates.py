@@ -8,52 +8,66 @@ import numpy as np
 
 from dcsparse.arrays import Matrix, Vector
 from dcsparse.losses.compiled import compiled
-from dcsparse.losses.linalg import Cholesky, plus_diagonal
 from dcsparse.losses.smooth.costs import Costs
+from dcsparse.losses.smooth.factor import Factor
 
-SWEEPS = 60  # between two systems, which is about what one costs
-MOST_SYSTEMS = 80
-DAMPING = 1e-13  # raises a system's diagonal, so that rounding cannot send dependent columns far
+SWEEPS = 12  # at most, between two systems
+MOST_SYSTEMS = 200
 LEAST_CURVATURE = 1e-12  # of a column, which a constant one lacks
 
 
-def by_coordinates(gram: Matrix, costs: Costs, tolerance: float) -> tuple[Vector, bool]:
-    """Find the step d to this tolerance in the slopes, and tell whether it was given up halfway."""
-    step, slopes, systems = np.zeros(len(gram)), np.zeros(len(gram)), 0
-    while _sweep(gram, costs.kinks, costs.slopes, costs.bends, step, slopes, tolerance) > tolerance:
-        is_blocked = True
-        while is_blocked:
-            if (systems := systems + 1) > MOST_SYSTEMS:
-                return step, True
-            step, is_blocked = _jumped(gram, costs, step, slopes)
-            slopes = gram @ step
+def by_coordinates(
+    gram: Matrix, costs: Costs, tolerance: float, factor: Factor
+) -> tuple[Vector, bool]:
+    """Find the step d to this tolerance in the slopes, and tell whether it was given up halfway.
+
+    `factor` may come from an earlier step with the same G. That step's free weights then move first.
+    """
+    (step, slopes), systems = np.zeros((2, len(gram))), 0
+    parts, is_hot = (costs.kinks, costs.slopes, costs.bends), factor.columns.size > 0
+    while is_hot or _sweep(gram, *parts, step, slopes, tolerance) > tolerance:
+        (low, high), new, is_hot = costs.piece(step), step.copy(), False
+        misses, free = slopes + costs.sides(step)[0], np.flatnonzero(low < high)
+        while free.size and systems < MOST_SYSTEMS:
+            factor.cover(gram, free, costs.bends)
+            free, systems = factor.columns, systems + 1
+            move = -factor.solve(misses[free])
+            new[free], length = _jumped(
+                costs[free], new[free], misses[free], move, low[free], high[free]
+            )
+            if length == 1:
+                break
+            misses *= 1 - length
+            free = free[(low[free] < new[free]) & (new[free] < high[free])]
+        if systems == MOST_SYSTEMS:
+            return new, True
+        _move(gram, new, step, slopes)
     return step, False
 
 
-def _jumped(gram: Matrix, costs: Costs, step: Vector, slopes: Vector) -> tuple[Vector, bool]:
-    """Move the weights that are at no kink toward their best, and tell if a kink stopped them."""
-    low, high = costs.piece(step)
-    if not (free := np.flatnonzero(low < high)).size:
-        return step, False
-    costs, at, block = costs[free], step[free], gram[np.ix_(free, free)]
-    system = plus_diagonal(block.copy(), costs.bends + DAMPING * (1 + block.diagonal()))
-    move = -Cholesky(system).solve(slopes[free] + costs.sides(at)[0])
-    ends = np.where(move > 0, high[free], low[free])
+def _jumped(
+    costs: Costs, at: Vector, misses: Vector, move: Vector, low: Vector, high: Vector
+) -> tuple[Vector, float]:
+    """Take Newton's move up to the first kink, and give the share of it that was taken."""
+    ends = np.where(move > 0, high, low)
     with np.errstate(divide="ignore"):
         room = np.abs(ends - at) / np.abs(move)
-    whole, short = at + move, at + min(room.min(), 1.0) * move
-    if is_blocked := room.min() < 1:
-        short[room.argmin()] = ends[room.argmin()]
+    whole, length = at + move, float(room.min())
+    if length >= 1:
+        return whole, 1.0
+    # The kinks on the way may cost less than the rest of the move would gain.
+    kinks = costs(whole) - costs(at) - (costs.sides(at)[0] + costs.bends * move / 2) * move
+    if kinks.sum() < -(misses @ move) * (1 - length) ** 2 / 2:
+        return whole, 1.0
+    return np.where(room == length, ends, at + length * move), length
 
-    def value(new: Vector) -> float:
-        return (slopes[free] + block @ (new - at) / 2) @ (new - at) + costs(new).sum()
 
-    step = step.copy()
-    if is_blocked and value(whole) < value(short):  # the kinks on the way were too slight to matter
-        step[free] = whole
-        return step, False
-    step[free] = short
-    return step, bool(is_blocked)
+@compiled
+def _move(gram: Matrix, new: Vector, step: Vector, slopes: Vector) -> None:
+    for j in range(step.size):
+        change, step[j] = new[j] - step[j], new[j]
+        for i in range(step.size if change else 0):
+            slopes[i] += change * gram[j, i]
 
 
 @compiled
@@ -66,22 +80,27 @@ def _sweep(
     slopes: Vector,
     tolerance: float,
 ) -> float:
-    """Update each weight in turn, with `slopes` = Gd, and give the last sweep's largest miss."""
+    """Update each weight in turn, with `slopes` = Gd, until none reaches or leaves a kink.
+
+    Gives the largest miss in the last sweep.
+    """
     miss = 0.0
     for _ in range(SWEEPS):
-        miss = 0.0
+        miss, is_news = 0.0, False
         for j in range(step.size):
             own = max(gram[j, j], LEAST_CURVATURE)
             pull, bend = own * step[j] - slopes[j], own + bends[j]
-            new = (pull - costs[0, j]) / bend
+            new, crosses = (pull - costs[0, j]) / bend, False
             for k in range(len(kinks)):
                 new = min(new, max(kinks[k, j], (pull - costs[k + 1, j]) / bend))
+            for k in range(len(kinks)):
+                crosses |= (new == kinks[k, j]) != (step[j] == kinks[k, j])
             change = new - step[j]
-            if change != 0:
-                miss = max(miss, abs(change) * bend)
+            miss, is_news = max(miss, abs(change) * bend), is_news or crosses
+            if crosses or abs(change) * bend > tolerance / 2:
                 step[j] = new
                 for i in range(step.size):
                     slopes[i] += change * gram[j, i]
-        if miss <= tolerance:
+        if miss <= tolerance or not is_news:
             break
     return miss

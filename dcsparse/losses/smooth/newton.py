@@ -38,16 +38,20 @@ class Curvature:
     def means(self, columns: Matrix) -> Vector:
         return self._shares @ columns
 
+    def centred(self, columns: Vector) -> Vector:
+        return columns - np.outer(self.problem.labels, self.means(columns))
+
     def weighted(self, columns: Vector) -> Vector:
         """Compute D(A − y μᵀ) for dense columns A. Its product with any of Z is part of MᵀM."""
-        centred = columns - np.outer(self.problem.labels, self.means(columns))
-        centred *= self.of_rows[:, None]
-        return centred
+        return self.centred(columns) * self.of_rows[:, None]
 
     def gram(self, columns: Matrix, others: Matrix | None = None) -> Matrix:
         """Compute the block of MᵀM between two sets of Z's columns, or within one."""
         if not is_sparse(columns):
-            return self.weighted(columns).T @ (columns if others is None else others)
+            if others is not None:
+                return self.weighted(columns).T @ others
+            part = self.centred(columns) * self.roots[:, None]
+            return part.T @ part
         others = columns if others is None else others
         products = dense(columns.multiply(self.of_rows[:, None]).T @ others)
         return products - self.total * np.outer(self.means(columns), self.means(others))

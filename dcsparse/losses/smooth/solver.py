@@ -20,6 +20,7 @@ from dcsparse.losses.fallback import Attempts, first_to_pass
 from dcsparse.losses.loss import Solution
 from dcsparse.losses.smooth.coordinates import by_coordinates
 from dcsparse.losses.smooth.costs import Costs, certified, slack_of
+from dcsparse.losses.smooth.factor import Factor
 from dcsparse.losses.smooth.newton import Curvature, step_length
 from dcsparse.losses.smooth.pool import Pool, Prices
 from dcsparse.losses.smooth.problem import SmoothProblem
@@ -43,7 +44,7 @@ class SmoothSolver:
 
     def __init__(self, problem: SmoothProblem, engine: str) -> None:
         self._problem, self._is_tuned = problem, engine == "auto"
-        self._pool, self._prices = Pool(problem), Prices(problem)
+        self._pool, self._factor, self._prices = Pool(problem), Factor(), Prices(problem)
         zeros = np.zeros(problem.n_features)
         margins = problem.margins(zeros, offset := problem.best_offset(zeros))
         self._empty = Solution(zeros, offset, problem.pulls(margins), margins=margins)
@@ -89,15 +90,19 @@ class SmoothSolver:
             in_play = np.flatnonzero((below == above) | (misses > FREE * np.abs(prices) + aim))
             if by_dual := by_dual or in_play.size > problem.n_rows + SPARE:
                 features, columns, prices = np.arange(w.size), problem.Z, problem.prices(alpha)
+                means = curvature.means(columns)
             else:
-                features, columns = self._working_set(in_play, misses - aim)
-            at, own, means = w[features], costs[features], curvature.means(columns)
+                pool = self._working_set(in_play, misses - aim)
+                features, columns, gram = pool.features, pool.columns, pool.gram(curvature)
+                means = pool.means
+            at, own = w[features], costs[features]
             model = own.around(at, prices[features] - tilt * means)
             if by_dual:
                 step, damping, by_dual = by_rows(curvature, model, damping, aim, deadline)
             else:
+                factor = self._factor if problem.is_quadratic else Factor()
                 accuracy = aim / 10 if problem.is_quadratic else max(aim / 10, ROUGH * worst)
-                step, by_dual = by_coordinates(self._pool.gram(curvature), model, accuracy)
+                step, by_dual = by_coordinates(gram, model, accuracy, factor)
             shift, length = float(means @ step) - tilt / curvature.total, 1.0
             if not problem.is_quadratic:
                 promise = model(step).sum() - tilt**2 / curvature.total
@@ -105,12 +110,17 @@ class SmoothSolver:
                 length = step_length(problem, margins, change, promise)
             w, offset = w.copy(), offset + length * shift
             w[features] = _landed(at, length * step, own.kinks)
-            margins = problem.margins(w, offset)
+            is_all = np.count_nonzero(w[features]) == np.count_nonzero(w)
+            margins = (
+                columns @ w[features] - offset * problem.labels
+                if is_all
+                else problem.margins(w, offset)
+            )
             if not np.abs(w).max() < DIVERGED:
                 raise SolverError("The weights diverge.")
         raise SolverError("Its steps do not settle.")
 
-    def _working_set(self, in_play: Indices, misses: Vector) -> tuple[Indices, Matrix]:
+    def _working_set(self, in_play: Indices, misses: Vector) -> Pool:
         """Pool the weights in play, and the others whose prices most exceed their costs."""
         misses[in_play] = 0.0
         new = np.flatnonzero(misses > 0)
@@ -119,9 +129,9 @@ class SmoothSolver:
         # Idle columns cost little while their products never change.
         needed = self._problem.n_rows if self._problem.is_quadratic else in_play.size
         if self._pool.features.size > min(2 * needed, LARGE_POOL + 2 * in_play.size) + SPARE:
-            self._pool = Pool(self._problem)
-        self._pool.add(np.union1d(in_play, new))
-        return self._pool.features, self._pool.columns
+            self._pool, self._factor = Pool(self._problem), Factor()
+        self._pool.add(np.append(in_play, new))
+        return self._pool
 
     @cached_property
     def _by_cvxpy(self) -> "CvxpySolver":

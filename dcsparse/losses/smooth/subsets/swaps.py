@@ -24,6 +24,7 @@ EASING, MOST_STRENGTHS = 0.85, 40  # the factor between two λ of the starts, an
 ENTERING, BESIDE = 32, 20  # columns that the lasso, and DCA, may bring into the pool at one λ
 TRIALS = 5  # moves that are refitted before a support counts as the best nearby
 SWAP_TRIALS = 5
+DAMPING = 1e-12  # so that dependent columns leave G invertible
 LEAST_FALL = 1e-8
 SETTLED = 1e-10  # the fall that one more Newton step promises, at which a trial's fit ends
 SECONDS, SECONDS_A_PRODUCT = 3e-5, 2e-10
@@ -69,7 +70,7 @@ class ExactSwaps:
         return bool(is_needed)
 
     def starts(self, most: int) -> Iterator[Support]:
-        """Lower λ step by step, on Newton's model at the empty fit, until a support is too large."""
+        """Lower λ step by step, on Newton's model at w = 0, until a support is too large."""
         problem, pool, curvature = self._problem, self._pool, self._curvature
         prices, w = np.abs(np.array([self._slopes] * 2)), np.zeros((2, 0))
         lam, fixed = float(prices.max()), len(self._include)
@@ -104,7 +105,7 @@ class ExactSwaps:
             block = self._curvature.weighted(problem.columns(np.array(new))).T @ problem.Z
             rows.update(zip(new, block, strict=True))
         products = np.array([rows[j] for j in features.tolist()]).reshape(-1, problem.n_features)
-        inverse = _inverse(plus_diagonal(products[:, features], self._bend))
+        inverse = _inverse(products[:, features], self._bend)
         weights = inverse @ self._slopes[features]
         prices = self._slopes - weights @ products
         additions, swaps = _gains(products, inverse, weights, self._diagonal + self._bend, prices)
@@ -172,9 +173,10 @@ class NewtonSwaps(ExactSwaps):
         problem, point, features = self._problem, self._fits[support][1], self._ordered(support)
         own, weights = problem.columns(features), point[1:][np.searchsorted(support, features)]
         margins = own @ weights + point[0] * problem.labels
-        weighted = Curvature(problem, margins).weighted(own).T
+        curvature = Curvature(problem, margins)
+        weighted = curvature.weighted(own).T
         self.work += 4 * SECONDS + SECONDS_A_PRODUCT * (4 + len(support)) * columns.size
-        inverse = _inverse(plus_diagonal(weighted @ own, self._bend))
+        inverse = _inverse(curvature.gram(own), self._bend)
         return np.ascontiguousarray(weighted @ columns), inverse, weights, margins
 
     def _tried(self, support: Support, near: Support) -> float:
@@ -208,10 +210,11 @@ def _gains(
     return prices**2 / np.maximum(rests, LEAST_REST) * (rests > LEAST_REST), swaps
 
 
-def _inverse(matrix: Matrix) -> Matrix:
-    if not matrix.size:
-        return matrix
-    return np.ascontiguousarray(Cholesky(matrix).solve(np.eye(len(matrix))))
+def _inverse(gram: Matrix, bend: float) -> Matrix:
+    if not gram.size:
+        return gram
+    factor = Cholesky(plus_diagonal(gram, bend + DAMPING))
+    return np.ascontiguousarray(factor.solve(np.eye(len(gram))))
 
 
 def _best(gains: Vector, count: int) -> Indices:
