@@ -28,12 +28,7 @@ from dcsparse.methods.trainer import Trainer
 from dcsparse.penalties import Scad
 
 STRENGTHS, A = 50, 3.7
-SCAD_CASES = (
-    (0.0, 0.05),
-    (0.5, 0.05),
-    (0.9, 0.05),
-    (0.5, 0.01),
-)  # ρ, and the last strength's share
+SCAD_CASES = [*product((0.0, 0.5, 0.9), (0.2, 0.1, 0.05))]  # ρ, and the last strength's share
 FIRST_RUN = """
 import numpy as np, dcsparse
 from dcsparse.losses.compile_clock import COMPILING
