@@ -20,11 +20,11 @@ def fit(X, y, method, lam=0.05, *given, **options):
     return Trainer(hinge_loss(X, y)).fit(settings_of(method, lam, *given, **options))
 
 
-def unaided_proof(X, y, lam, deadline=np.inf, search_harder=None, **options):
+def unaided_proof(X, y, lam, deadline=np.inf, search_harder=None, pose=hinge_loss, **options):
     """`exact`, without the search that usually hands it the optimum."""
     settings = settings_of("exact", lam, **options)
-    goal = Goal.of(hinge_loss(X, y), settings)
-    return Proof(goal, goal.include, deadline, search_harder).model(settings)
+    goal = Goal.of(pose(X, y), settings)
+    return Proof(goal, [], deadline, search_harder).model(settings)
 
 
 def plain_set(seed, rows=40, features=8, noise=1.0):
@@ -34,6 +34,20 @@ def plain_set(seed, rows=40, features=8, noise=1.0):
     y = np.where(X[:, 0] - 0.7 * X[:, 1] + noise * rng.normal(size=rows) > 0.2, 1.0, -1.0)
     y[:2] = 1.0, -1.0
     return X, y
+
+
+def numeric_set(seed, rows=40, features=8, correlation=0.5):
+    """Correlated columns in different units, of which the first three carry the target."""
+    rng = np.random.default_rng(seed)
+    X = rng.normal(size=(rows, features)) * (1 - correlation) ** 0.5
+    X += rng.normal(size=(rows, 1)) * correlation**0.5
+    y = 10 + 3 * (X[:, :3] @ [1.0, -1.5, 0.7] + 0.5 * rng.normal(size=rows))
+    return X * rng.uniform(0.5, 4, features) + rng.normal(size=features), y
+
+
+def target_for(loss, y):
+    """A numeric target as it is, or its upper half as a class."""
+    return y if loss == "squared" else np.where(y > np.median(y), 1.0, -1.0)
 
 
 def awkward_set(seed):

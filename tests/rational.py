@@ -57,3 +57,22 @@ def least_loss(X, y):
             alpha[i] -= sign * step * table[row, column]
         if leaving is not None:
             pivot(leaving, column)
+
+
+def least_squares(X, y):
+    """1 − R², with no rounding at all, by Gram and Schmidt's method on fractions."""
+
+    def dot(u, v):
+        return sum(a * b for a, b in zip(u, v, strict=True))
+
+    columns = [[Fraction(value) for value in column] for column in (np.ones(len(y)), *X.T, y)]
+    left = []
+    while len(columns) > 1:
+        if length := dot(first := columns.pop(0), first):
+            shares = [dot(first, other) / length for other in columns]
+            columns = [
+                [value - share * part for value, part in zip(other, first, strict=True)]
+                for other, share in zip(columns, shares, strict=True)
+            ]
+        left.append(dot(columns[-1], columns[-1]))
+    return float(left[-1] / left[0])

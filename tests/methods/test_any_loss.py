@@ -57,13 +57,12 @@ class SearchableSquares(Squares):
 class Subsets:
     """The oracle, its refitter and its moves, all in one."""
 
-    deadline, most_relaxed, twins = np.inf, np.inf, ()
+    deadline, most_relaxed, easy_work, twins = np.inf, np.inf, 0.5, ()
 
     def __init__(self, loss):
         self.loss, self.work, self.stand_in = loss, 0.0, np.arange(loss.n_features)
 
-    @property
-    def moves(self):
+    def moves(self, include):
         moves = Subsets(self.loss)
         moves.work = lambda size: 0.0
         return moves

@@ -71,7 +71,7 @@ class NewtonGrowth:
 
     @classmethod
     def empty(cls, problem: SmoothProblem) -> Self:
-        return cls(problem, problem.labels[None], np.array([-problem.best_offset(np.zeros(1))]))
+        return cls(problem, problem.labels[None], np.array([-problem.empty_offset]))
 
     def extended(self, features: Indices, start: Vector | None = None) -> Self:
         rows = np.concatenate([self._fit.rows, self._problem.columns(features).T])

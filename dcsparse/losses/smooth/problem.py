@@ -46,6 +46,11 @@ class SmoothProblem(Loss):
         """Write F of a cvxpy expression."""
 
     @cached_property
+    def empty_offset(self) -> float:
+        """The best b at w = 0."""
+        return self.best_offset(np.zeros(self.n_features))
+
+    @cached_property
     def rounding(self) -> Vector:
         """The error that each standardised column has from storing its values as floats."""
         return np.minimum(

@@ -46,7 +46,7 @@ class SmoothSolver:
         self._problem, self._is_tuned = problem, engine == "auto"
         self._pool, self._factor, self._prices = Pool(problem), Factor(), Prices(problem)
         zeros = np.zeros(problem.n_features)
-        margins = problem.margins(zeros, offset := problem.best_offset(zeros))
+        margins = problem.margins(zeros, offset := problem.empty_offset)
         self._empty = Solution(zeros, offset, problem.pulls(margins), margins=margins)
         self._curvature = Curvature(problem, margins)
         self._earlier: dict[int | None, Solution] = {}

@@ -10,7 +10,7 @@ from dcsparse.losses.hinge.cuts import hitting, prover
 from dcsparse.losses.hinge.cuts.growth import admit, first_tableau, multipliers
 from dcsparse.losses.hinge.loss import hinge_loss
 from dcsparse.losses.hinge.subsets import oracle
-from dcsparse.methods import exact
+from dcsparse.losses.hinge.subsets.oracle import HingeSubsets
 from tests.cases import awkward_set, plain_set, unaided_proof
 from tests.oracles import enumerated, least_loss
 from tests.rational import rational_optimum
@@ -18,7 +18,7 @@ from tests.rational import rational_optimum
 
 @pytest.fixture(autouse=True)
 def _cuts_go_first(monkeypatch):
-    monkeypatch.setattr(exact, "EASY_WORK", 0.0)
+    monkeypatch.setattr(HingeSubsets, "easy_work", 0.0)
 
 
 def optimal(objective):
@@ -45,7 +45,7 @@ def test_cuts_reach_the_optimum_of_enumeration(seed, monkeypatch):
 def test_cuts_agree_with_branching(features, most, monkeypatch):
     X, y = plain_set(1, rows=30, features=features)
     by_cuts = proven(X[:, ::-1], y, 0.02, max_features=most)
-    monkeypatch.setattr(exact, "EASY_WORK", np.inf)
+    monkeypatch.setattr(HingeSubsets, "easy_work", np.inf)
     assert by_cuts == optimal(proven(X[:, ::-1], y, 0.02, max_features=most)[1])
 
 

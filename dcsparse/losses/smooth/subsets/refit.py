@@ -38,7 +38,7 @@ class CarefulFit:
         self.kept, Q, self._R, self._ignored = _basis(A, problem.rounding[self._features])
         rows = np.vstack([problem.labels, Q[: problem.n_rows].T / self._roots])
         tail = np.hstack([np.zeros((len(Q) - problem.n_rows, 1)), Q[problem.n_rows :]])
-        start = np.append(-problem.best_offset(np.zeros(1)), np.zeros(self.kept.size))
+        start = np.append(-problem.empty_offset, np.zeros(self.kept.size))
         self._fit = NewtonFit(problem, rows, 2 * tail.T @ tail, start, SETTLED)
 
     @cached_property

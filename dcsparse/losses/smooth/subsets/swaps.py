@@ -23,7 +23,7 @@ WIDENING = 8  # columns that may enter the pool for one support
 EASING, MOST_STRENGTHS = 0.85, 40  # the factor between two λ of the starts, and their number
 ENTERING, BESIDE = 32, 20  # columns that the lasso, and DCA, may bring into the pool at one λ
 TRIALS = 5  # moves that are refitted before a support counts as the best nearby
-SWAP_TRIALS = 5
+EMPTY = 2.0  # twice the empty model's loss, which no swap can lose
 DAMPING = 1e-12  # so that dependent columns leave G invertible
 LEAST_FALL = 1e-8
 SETTLED = 1e-10  # the fall that one more Newton step promises, at which a trial's fit ends
@@ -36,9 +36,9 @@ class ExactSwaps:
     def __init__(self, problem: SmoothProblem, include: Support) -> None:
         self._problem, self._include, self._pool = problem, include, Pool(problem)
         self._bend, self.work = 2.0 * problem.ridge, 0.0
-        self._margins = -problem.best_offset(np.zeros(1)) * problem.labels
-        self._curvature = Curvature(problem, self._margins)
-        self._slopes = problem.prices(problem.pulls(self._margins))
+        margins = -problem.empty_offset * problem.labels
+        self._curvature = Curvature(problem, margins)
+        self._slopes = problem.prices(problem.pulls(margins))
         self._rows: dict[int, Vector] = {}  # of MᵀM, for the features that have been in a support
         self._pool.add(np.array(include, dtype=np.intp))
         self._is_whole = problem.n_features <= FEW_COLUMNS
@@ -152,14 +152,14 @@ class NewtonSwaps(ExactSwaps):
         if len(support) < size:
             return [_changed(support, j) for j in pool.features[_best(additions, TRIALS)].tolist()]
         # The model can underrate a swap, so those that it thinks slightly worse are tried too.
-        rows, columns = np.divmod(_best(swaps.ravel() + 2.0, SWAP_TRIALS), additions.size)
+        rows, columns = np.divmod(_best(swaps.ravel() + EMPTY, TRIALS), additions.size)
         pairs = zip(rows.tolist(), pool.features[columns].tolist(), strict=True)
         return [_changed(support, free[i], j) for i, j in pairs]
 
     def _gains_of_all(self, features: Indices) -> tuple[Vector, Vector]:
         self._tried(support := tuple(sorted(features.tolist())), support)
         additions, swaps = self._gains(support, self._problem.Z)
-        return additions, (swaps + 2.0).max(axis=0, initial=0.0)
+        return additions, (swaps + EMPTY).max(axis=0, initial=0.0)
 
     def _gains(self, support: Support, columns: Matrix) -> tuple[Vector, Matrix]:
         products, inverse, weights, margins = self._model(support, columns)
@@ -184,7 +184,7 @@ class NewtonSwaps(ExactSwaps):
         if support not in self._fits:
             problem, start = self._problem, np.zeros(1 + len(support))
             rows = np.vstack([problem.labels, problem.columns(np.array(support, dtype=np.intp)).T])
-            start[0] = self._margins[0] * problem.labels[0]
+            start[0] = -problem.empty_offset
             if near in self._fits:
                 known = dict(zip((-1, *near), self._fits[near][1].tolist(), strict=True))
                 warm = np.array([known.get(j, 0.0) for j in (-1, *support)])
