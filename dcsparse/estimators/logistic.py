@@ -103,9 +103,9 @@ class SparseLogisticRegressionCV(Logistic, CrossValidated):
     scoring : str or callable, optional
         A scikit-learn scorer, such as "neg_log_loss", averaged over the folds. The default is the
         accuracy of all held-out rows, with the classes weighed as in the loss.
-    alpha, method
-        As in `SparseLogisticRegression`, but with the defaults that predicted best in our trials.
-    method_params, penalty, theta, a, init, scale, engine, include, time_limit, max_iter
+    alpha : float
+        As in `SparseLogisticRegression`. The default of 3 predicted best in our trials.
+    method, method_params, penalty, theta, a, init, scale, engine, include, time_limit, max_iter
         As in `SparseLogisticRegression`.
     class_weight, random_state
         As in `SparseLogisticRegression`.
@@ -125,8 +125,8 @@ class SparseLogisticRegressionCV(Logistic, CrossValidated):
         lams: Sequence[float] | None = None,
         cv: Any = 5,
         scoring: Any = None,
-        alpha: float = 1.0,
-        method: str | Algorithm = "forward",
+        alpha: float = 3.0,
+        method: str | Algorithm = "search",
         method_params: Mapping[str, Any] | None = None,
         penalty: Any = "capped_l1",
         theta: float = 5.0,

@@ -97,9 +97,9 @@ class SparseRegressionCV(LeastSquares, CrossValidated):
         A number means that many shuffled folds, which keep `groups` whole.
     scoring : str or callable, optional
         A scikit-learn scorer, averaged over the folds. The default is R² of all held-out rows.
-    alpha, method
-        As in `SparseRegression`, but with the defaults that predicted best in our trials.
-    method_params, penalty, theta, a, init, scale, engine, include, time_limit, max_iter
+    alpha : float
+        As in `SparseRegression`. The default of 3 predicted best in our trials.
+    method, method_params, penalty, theta, a, init, scale, engine, include, time_limit, max_iter
         As in `SparseRegression`.
     random_state : int, RandomState or None
 
@@ -118,8 +118,8 @@ class SparseRegressionCV(LeastSquares, CrossValidated):
         lams: Sequence[float] | None = None,
         cv: Any = 5,
         scoring: Any = None,
-        alpha: float = 1.0,
-        method: str | Algorithm = "forward",
+        alpha: float = 3.0,
+        method: str | Algorithm = "search",
         method_params: Mapping[str, Any] | None = None,
         penalty: Any = "capped_l1",
         theta: float = 5.0,

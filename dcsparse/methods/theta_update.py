@@ -27,7 +27,7 @@ def run(descent: Descent) -> DCARun:
     settings, slopes = descent.settings, partial(loss_slopes, descent)
     limit = theta_star(descent.loss, settings.lam, settings.scale)
     scheme = UpdatingTheta(settings.lam, settings.theta_step, limit, slopes)
-    return descent.run(scheme, least_norm_fit(descent))
+    return descent.run(scheme, (lasso_fit if descent.loss.ridge else least_norm_fit)(descent))
 
 
 def theta_star(loss: Loss, lam: float, scale: bool) -> float:
@@ -54,6 +54,17 @@ def least_norm_fit(descent: Descent) -> Point:
             least_loss = descent.loss.value(free.weights, free.offset)
         if loss <= (least_loss or 0.0) + SAME_LOSS:
             break
+    return descent.point(descent.last)
+
+
+def lasso_fit(descent: Descent) -> Point:
+    """Minimise L + λ‖x‖₁.
+
+    Under a ridge, the model of least loss spreads tiny weights over all columns. θ would start at
+    the inverse of the largest, which on wide data leaves no feature at all.
+    """
+    rates = descent.settings.lam / descent.unit
+    descent.last = descent.solve(Polyhedral(rates, rates))
     return descent.point(descent.last)
 
 

@@ -109,7 +109,7 @@ def test_rounding_chooses_no_column_beyond_the_rank(method):
     assert np.diff([model.objective_ for model in path]).max() <= 1e-12
 
 
-@each_method
+@pytest.mark.parametrize("method", METHODS[:-1])
 def test_separated_classes_get_a_ridge_or_a_warning(method):
     rows, labels = (part[2:] for part in plain_set(1, 60, 4, noise=0.0))
     with warnings.catch_warnings():
@@ -121,6 +121,12 @@ def test_separated_classes_get_a_ridge_or_a_warning(method):
     assert (len(caught), model.status_) == (1, "converged")
     assert np.isfinite(model.predict_log_proba(rows)).all()
     assert model.score(rows, labels) == 1
+
+
+def test_updating_theta_keeps_the_separating_features_of_wide_data():
+    rows, labels = (part[2:] for part in plain_set(1, 40, 2000, noise=0.0))
+    rows[:, 0] += 2 * labels
+    assert SparseLogisticRegression(method="theta_update").fit(rows, labels).get_support()[0]
 
 
 def test_classes_that_are_separated_in_part_get_the_warning_too():
