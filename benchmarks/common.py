@@ -42,7 +42,7 @@ def suite(is_regression: bool, is_tuning: bool, seed: int = 0) -> Iterator[Datas
 def simulation(
     rows: int, columns: int, size: int, correlation: float, snr: float, seed: int
 ) -> tuple[Matrix, Vector, Indices]:
-    """Gaussian columns with the correlation ρ^|i−j|, evenly spaced weights of ±1, and their places."""
+    """Gaussian columns correlated as ρ^|i−j|, a target from weights of ±1, and their places."""
     rng = np.random.default_rng(seed)
     X = np.asfortranarray(rng.normal(size=(rows, columns)))
     for j in range(1, columns):

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import tracemalloc
+import warnings
 from itertools import product
 from typing import Any
 
@@ -138,6 +139,7 @@ def main() -> None:
     parser.add_argument("part", choices=parts)
     parser.add_argument("--seed", type=int, default=0, help="The solver was tuned from 1000.")
     options = parser.parse_args()
+    warnings.simplefilter("ignore")  # of the iteration cap, which makes the fits comparable
     with threadpool_limits(1):
         parts[options.part](options)
 

@@ -34,8 +34,8 @@ DESIGNS = (
 SEEDS, MOST, PROVEN = 20, 20, 8
 SAME_LOSS = 1e-6  # of the empty model's
 LEAPS = """
-table <- as.matrix(read.csv(commandArgs(TRUE)[1], header = FALSE))
-spent <- system.time(fit <- leaps::regsubsets(table[, -1], table[, 1], nvmax = 8, really.big = TRUE))
+rows <- as.matrix(read.csv(commandArgs(TRUE)[1], header = FALSE))
+spent <- system.time(fit <- leaps::regsubsets(rows[, -1], rows[, 1], nvmax = 8, really.big = TRUE))
 cat(spent[[1]] + spent[[2]], "\\n")
 for (size in 1:8) cat(which(summary(fit)$which[size, -1]) - 1, "\\n")
 """
@@ -113,7 +113,7 @@ def contest(data: Dataset) -> tuple[Any, Any, Matrix, range]:
 
 
 def search(options: argparse.Namespace) -> None:
-    """Compare training losses without a ridge. Each of abess's supports is refitted, to its gain."""
+    """Compare training losses without a ridge. abess's supports are refitted, to its gain."""
     columns = "sizes", "ours higher", "ours lower", "worst excess", "our s", "abess's s"
     for is_regression, loss in ((True, LOSSES["squared"]), (False, LOSSES["logistic"])):
         heading(f"The {loss.name} loss of search beside abess's", "dataset", *columns)

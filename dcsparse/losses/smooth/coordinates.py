@@ -21,7 +21,7 @@ def by_coordinates(
 ) -> tuple[Vector, bool]:
     """Find the step d to this tolerance in the slopes, and tell whether it was given up halfway.
 
-    `factor` may come from an earlier step with the same G. That step's free weights then move first.
+    `factor` may come from an earlier step with the same G. The free weights then move first.
     """
     (step, slopes), systems = np.zeros((2, len(gram))), 0
     parts, is_hot = (costs.kinks, costs.slopes, costs.bends), factor.columns.size > 0

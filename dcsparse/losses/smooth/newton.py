@@ -20,7 +20,7 @@ from dcsparse.losses.smooth.problem import SmoothProblem
 MOST_STEPS = 100
 STEP_LENGTHS = tuple(0.5**turn for turn in range(40))
 DESCENT = 1e-4  # the share of its promised fall that a step must bring
-NOISE = 1e-15  # of the difference between two losses
+SHORT = 0.01  # a step that moves no margin further barely changes the curvature, and so must gain
 
 
 class Curvature:
@@ -73,8 +73,10 @@ def step_length(problem: SmoothProblem, margins: Vector, change: Vector, promise
     """
     loss, slope = problem.of_margins(margins), problem.pulls(margins) @ change
     for length in STEP_LENGTHS:
+        if length * np.abs(change).max() <= SHORT:  # where rounding could also hide its gain
+            break
         curve = problem.of_margins(margins + length * change) - loss + length * slope
-        if curve + (1 - DESCENT) * length * promise <= NOISE * (1 + loss):
+        if curve + (1 - DESCENT) * length * promise <= 0:
             break
     return length
 

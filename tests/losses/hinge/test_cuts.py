@@ -11,6 +11,7 @@ from dcsparse.losses.hinge.cuts.growth import admit, first_tableau, multipliers
 from dcsparse.losses.hinge.loss import hinge_loss
 from dcsparse.losses.hinge.subsets import oracle
 from dcsparse.losses.hinge.subsets.oracle import HingeSubsets
+from dcsparse.methods import exact
 from tests.cases import awkward_set, plain_set, unaided_proof
 from tests.oracles import enumerated, least_loss
 from tests.rational import rational_optimum

@@ -131,6 +131,15 @@ def test_a_hot_sweep_with_estimated_prices_equals_cold_fits_with_exact_ones(name
     assert 0 < len(passes) < sum(model.iterations for model in hot) / 2
 
 
+def test_rounding_in_a_sum_over_many_rows_does_not_stall_the_steps(no_fallback):
+    rng = np.random.default_rng(0)
+    X = sparse.random_array((20_000, 200), density=0.02, rng=rng, format="csr")
+    y = X @ (np.arange(200) < 10)
+    y = target_for("logistic", y + y.std() / 3 * rng.normal(size=y.size))
+    model = Trainer(LOSSES["logistic"].of(X, y)).fit(settings_of("dca2", 0.02, Scad(10.0)))
+    assert model.support.tolist() == [*range(10)]
+
+
 def test_the_factor_follows_its_columns_and_their_bends():
     rng, factor, wanted = np.random.default_rng(0), Factor(), set(range(30))
     A, bends = rng.normal(size=(60, 40)), np.zeros(40)
@@ -138,7 +147,8 @@ def test_the_factor_follows_its_columns_and_their_bends():
         wanted ^= {int(rng.integers(40))}
         bends[rng.integers(40)] = rng.random()
         factor.cover(A.T @ A, np.array(sorted(wanted)), bends)
-        assert sorted(columns := factor.columns) == sorted(wanted)
+        columns = factor.columns
+        assert sorted(columns) == sorted(wanted)
         block, right = (A.T @ A + np.diag(bends))[np.ix_(columns, columns)], A[0, columns]
         np.testing.assert_allclose(block @ factor.solve(right), right, atol=1e-9)
 
