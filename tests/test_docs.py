@@ -25,7 +25,9 @@ def test_the_paper_map_names_code_and_tests_that_exist():
         assert re.search(rf"(?m)^(def |class )?{name}\b", source), name
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/estimators.md", "docs/minimize.md", "docs/regression.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/estimators.md", "docs/minimize.md", "docs/regression.md"]
+)
 def test_the_python_examples_run(name, capsys):
     exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / name).read_text("utf-8"), re.S)), {})
     assert capsys.readouterr().out

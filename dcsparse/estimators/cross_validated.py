@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import Any, ClassVar, Self
 
+import numpy as np
 from sklearn.metrics import check_scoring
 
 from dcsparse.arrays import Matrix
@@ -55,6 +56,10 @@ class CrossValidated(SparseLinearModel):
             weights = {} if (test.given == 1).all() else {"sample_weight": test.given}
             try:
                 return float(scorer(candidate, test.X, test.y, **weights))
+            except ValueError:
+                if np.array_equal(test.classes, predictor.classes):
+                    raise
+                return np.nan  # the scorer needs each class, so this fold is left out
             except AttributeError as error:
                 if "predict_proba" not in str(error):
                     raise

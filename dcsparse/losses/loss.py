@@ -166,6 +166,10 @@ class Loss(TrainingSet, ABC):
         """Give this loss in the form that suits a search over sets of features."""
         return self
 
+    def originals(self, include: Sequence[int]) -> Indices:
+        """Give for each column the one that stands for it: the first of its copies, if any."""
+        return np.arange(self.n_features)
+
     def distinct(self, include: Sequence[int]) -> Self:
         """Give this loss with its copies of columns hidden, if a weight would split among them."""
         return self

@@ -12,6 +12,7 @@ from dcsparse.losses.training_set import Original, TrainingSet
 SPARSE_BELOW = 0.08  # the share of non-zeros below which sparse storage is the faster
 CLOSE_KEYS = 1e-6  # rows whose random projections differ by more are not equal
 ROUNDING = 4 * np.finfo(float).eps  # a column whose values differ by this share at most is constant
+CANCELLED = 1e-6  # a variance below this share of the mean square has lost too many digits
 EXTREME = 1e80  # beyond this size, or below its inverse, a column's squares may leave the floats
 LEAST_SPREAD = 1e-290  # the weight of a column that varies by less may overflow
 
@@ -151,7 +152,11 @@ def _standardise_sparse(X: Matrix, share: Vector) -> tuple[Matrix, Vector, Vecto
     full = sizes == A.shape[0]
     centre[full] = A.data[A.indptr[:-1][full]]
     A.data -= np.repeat(centre, sizes)
-    spread, varies = _spreads(A, share @ A.power(2) - (share @ A) ** 2, centre)
+    squares, means = share @ A.power(2), share @ A
+    variance = squares - means**2
+    for j in np.flatnonzero(variance < CANCELLED * squares):  # as where one row outweighs the rest
+        variance[j] = share @ (dense(A[:, [j]])[:, 0] - means[j]) ** 2
+    spread, varies = _spreads(A, variance, centre)
     A.data *= np.repeat(varies / spread, sizes)
     A.eliminate_zeros()
     return A.tocsr(), centre, spread, varies

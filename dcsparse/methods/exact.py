@@ -13,7 +13,7 @@ from time import monotonic
 from dcsparse.dca.loop import OutOfTime, Status, deadline_after
 from dcsparse.errors import SolverError
 from dcsparse.losses.loss import Loss, SubproblemSolver
-from dcsparse.losses.subsets import Support
+from dcsparse.losses.subsets import ACCURACY, Plane, Support
 from dcsparse.methods.method import Method, Model, Settings
 from dcsparse.methods.search import searching
 from dcsparse.methods.supports.branching import BranchAndBound, Incumbent
@@ -65,13 +65,13 @@ class Proof:
         self._goal, self._deadline, self._search_harder = goal, deadline, search_harder
         self._incumbent = Incumbent(goal, starts, deadline)
         self._tree = BranchAndBound(goal, self._incumbent, deadline)
-        self._provers_bound = 0.0
+        self._starts, self._provers_bound = starts, 0.0
 
     def model(self, settings: Settings) -> Model:
         """Carry out the proof, and give the best model with a bound that holds in any case.
 
-        The status `CONVERGED` says that double precision was not enough to close the gap, or that
-        no optimum exists since the classes are separated.
+        The status `CONVERGED` says that double precision was not enough to close the gap, that
+        the optimum holds copies, or that none exists since the classes are separated.
         """
         goal, best, status = self._goal, self._incumbent, Status.ITERATION_CAP
         try:
@@ -90,9 +90,20 @@ class Proof:
             status, bound = Status.OPTIMAL, best.objective
         else:
             status, bound = Status.CONVERGED, best.target
-        if status == Status.OPTIMAL and goal.loss.is_separated_by(best.support):
+        support, plane = self._without_copies(best.support)
+        objective = goal.objective(plane.loss, len(support))
+        is_worse = support != best.support and objective > best.objective + ACCURACY
+        if status == Status.OPTIMAL and (is_worse or goal.loss.is_separated_by(support)):
             status = Status.CONVERGED
-        return Model.of(goal.oracle.plane(best.support), goal.loss, settings, status, bound)
+        return Model.of(plane, goal.loss, settings, status, bound)
+
+    def _without_copies(self, support: Support) -> tuple[Support, Plane]:
+        """Under a ridge the optimum may split a weight among copies, which no user wants."""
+        goal = self._goal
+        firsts = goal.completed(*goal.loss.originals(goal.include)[list(support)].tolist())
+        rivals = (firsts, *self._starts) if len(firsts) < len(support) else (firsts,)
+        planes = ((one, goal.oracle.plane(one)) for one in rivals)
+        return min(planes, key=lambda pair: goal.objective(pair[1].loss, len(pair[0])))
 
     @property
     def _bound(self) -> float:

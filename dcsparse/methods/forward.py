@@ -6,14 +6,14 @@ the same rows, grow one set of features together.
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from time import monotonic
 from typing import cast
 
 import numpy as np
 
-from dcsparse.arrays import Matrix, Vector
+from dcsparse.arrays import Vector
 from dcsparse.dca.loop import Status, deadline_after
 from dcsparse.errors import SolverError
 from dcsparse.losses.loss import ExactFit, Loss, SmoothFit, priced
@@ -121,10 +121,13 @@ def _models(
     losses: Sequence[Loss], settings: Settings, selection: Selection, status: Status
 ) -> list[Model]:
     features = selection.features
-    points = selection.points if len(losses) == 1 else [*_joint_points(losses, features)]
+    points, joint = (selection.points, 0.0) if len(losses) == 1 else _joint_fit(losses, features)
+    planes = _planes(losses, features, points)
+    if len(losses) > 1 and losses[0].is_smooth:  # its scores mean nothing against the rest
+        planes = (replace(plane, loss=joint) for plane in planes)
     return [
         Model.of(plane, loss, settings, status, iterations=len(features))
-        for loss, plane in zip(losses, _planes(losses, features, points), strict=True)
+        for loss, plane in zip(losses, planes, strict=True)
     ]
 
 
@@ -135,11 +138,12 @@ def _planes(losses: Sequence[Loss], features: list[int], points: list[Vector]) -
         yield loss.plane(weights, -float(point[0]))
 
 
-def _joint_points(losses: Sequence[Loss], features: list[int]) -> Matrix:
+def _joint_fit(losses: Sequence[Loss], features: list[int]) -> tuple[list[Vector], float]:
     """Fit all classes' intercepts and weights together, by multinomial logistic regression.
 
     Scores that are each fitted against the rest mask a class that lies between two others, since no
     plane cuts it off from them both. Scores that are fitted to beat each other do not.
+    With the points comes their loss, as a share of that of the intercepts alone.
     """
     from scipy.optimize import minimize
 
@@ -171,7 +175,9 @@ def _joint_points(losses: Sequence[Loss], features: list[int]) -> Matrix:
     found = minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
     if found.status == OUT_OF_STEPS:
         raise SolverError("The classes' weights did not settle; use less extreme row weights.")
-    return found.x.reshape(len(losses), -1) @ whitening
+    totals = truth @ costs
+    empty = totals @ np.log(totals.sum() / totals)
+    return [*found.x.reshape(len(losses), -1) @ whitening], float(found.fun / empty)
 
 
 METHOD = Method(

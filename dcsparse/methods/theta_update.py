@@ -27,7 +27,7 @@ def run(descent: Descent) -> DCARun:
     settings, slopes = descent.settings, partial(loss_slopes, descent)
     limit = theta_star(descent.loss, settings.lam, settings.scale)
     scheme = UpdatingTheta(settings.lam, settings.theta_step, limit, slopes)
-    return descent.run(scheme, (lasso_fit if descent.loss.ridge else least_norm_fit)(descent))
+    return descent.run(scheme, (lasso_fit if descent.loss.is_smooth else least_norm_fit)(descent))
 
 
 def theta_star(loss: Loss, lam: float, scale: bool) -> float:
@@ -58,10 +58,10 @@ def least_norm_fit(descent: Descent) -> Point:
 
 
 def lasso_fit(descent: Descent) -> Point:
-    """Minimise L + λ‖x‖₁.
+    """Minimise L + λ‖x‖₁, which is the start under a smooth loss.
 
-    Under a ridge, the model of least loss spreads tiny weights over all columns. θ would start at
-    the inverse of the largest, which on wide data leaves no feature at all.
+    θ begins at the inverse of the largest weight. The model of least loss has tiny ones under a
+    ridge, and none if the classes are separated, and from it the procedure loses most features.
     """
     rates = descent.settings.lam / descent.unit
     descent.last = descent.solve(Polyhedral(rates, rates))

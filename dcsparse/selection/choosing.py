@@ -106,7 +106,8 @@ def _mean_where_defined(by_fold: Matrix) -> Vector:
     defined = ~np.isnan(by_fold).any(axis=1)
     if not defined.any():
         raise InputError(
-            "The scorer is undefined on every fold; use folds that hold each class, or another."
+            "The scorer is undefined on every fold; use folds that hold each class and several "
+            "rows, or another scorer."
         )
     return by_fold[defined].mean(axis=0)
 

@@ -31,8 +31,8 @@ SEPARATED = (
     "weights mean nothing; set alpha above 0."
 )
 UNPROVEN = {
-    Status.CONVERGED: "Double precision cannot prove this model optimal; drop columns that nearly "
-    "equal others, and mark huge codes as missing.",
+    Status.CONVERGED: "Double precision cannot prove this model optimal; drop columns that copy or "
+    "nearly equal others, and mark huge codes as missing.",
     Status.ITERATION_CAP: "The proof had too many branches to keep, so this model is not proven "
     "optimal; use fewer columns, or a smaller limit on the features.",
 }
@@ -130,6 +130,10 @@ class Learner:
         for trainer, model in zip(self._trainers, fitted.models, strict=True):
             is_separated = trainer.loss.is_separated_by(model.support)
             found.add(SEPARATED if is_separated else messages.get(model.status))
+        if fitted.is_joint and self._trainers[0].loss.alpha == 0:
+            sample = self.sample  # its classes may be separated only from each other
+            if (fitted.predict(sample.X) == sample.y)[sample.weights > 0].all():
+                found.add(SEPARATED)
         if found == {None}:
             return []
         from sklearn.exceptions import ConvergenceWarning

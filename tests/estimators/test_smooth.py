@@ -69,11 +69,16 @@ def test_a_constant_column_or_a_copy_changes_nothing(method, extra):
     np.testing.assert_array_equal(model.coef_, fitted(wider, y, method).coef_)
 
 
-@pytest.mark.parametrize("method", ["search", "forward", "dca2", "dca3"])
-def test_a_ridge_does_not_split_a_weight_among_copies(method):
+@pytest.mark.filterwarnings("ignore:Double precision")
+@pytest.mark.parametrize("method", [*BY_SIZE, "dca2", "dca3"])
+@pytest.mark.parametrize("kind", [np.float32, np.float64])
+def test_a_ridge_does_not_split_a_weight_among_copies(method, kind):
     rows, labels = plain_set(0, 60, 4, noise=0.0)
-    model = SparseLogisticRegression(method=method).fit(np.hstack([rows, -3 * rows]), labels)
-    assert {0, 1} <= {*model.get_support(indices=True)} <= {0, 1, 2, 3}
+    model = SparseLogisticRegression(method=method)
+    model.fit(np.hstack([rows, -3 * rows]).astype(kind), labels)
+    assert model.status_ == "converged"  # the objective itself would gain by a split
+    uses = model.get_support().reshape(2, 4).sum(axis=0)
+    assert uses[0] == uses[1] == uses.max() == 1
 
 
 @each_method
@@ -109,7 +114,7 @@ def test_rounding_chooses_no_column_beyond_the_rank(method):
     assert np.diff([model.objective_ for model in path]).max() <= 1e-12
 
 
-@pytest.mark.parametrize("method", METHODS[:-1])
+@each_method
 def test_separated_classes_get_a_ridge_or_a_warning(method):
     rows, labels = (part[2:] for part in plain_set(1, 60, 4, noise=0.0))
     with warnings.catch_warnings():
@@ -216,6 +221,24 @@ def test_the_cv_scores_are_r2_of_the_held_out_rows():
     assert model.cv_scores_[2] == pytest.approx(1 - np.mean(errors**2) / y.var())
     assert model.get_support()[:3].all()
     assert SparseRegressionCV().fit(X, y, groups=np.arange(150) // 10).get_support()[:3].all()
+
+
+def test_the_joint_fit_has_the_multinomial_objective_and_sees_separation():
+    rows, labels = load_iris(return_X_y=True)
+    model = SparseLogisticRegression(method="forward", max_features=2).fit(rows, labels)
+    ridge = np.sum((model.coef_ * rows.std(axis=0)) ** 2) / 2
+    loss = ridge - model.predict_log_proba(rows)[np.arange(150), labels].sum()
+    assert model.objective_ == pytest.approx(3 * loss / (150 * np.log(3)))
+    plane = np.random.default_rng(0).normal(size=(150, 2))
+    with pytest.warns(ConvergenceWarning, match="separate the classes"):
+        model.set_params(alpha=0).fit(plane, np.arctan2(*plane.T) % (2 * np.pi) // (2 * np.pi / 3))
+
+
+@pytest.mark.filterwarnings("ignore:Class ")
+def test_a_scorer_that_needs_every_class_skips_the_folds_that_lack_one():
+    rows, labels = (part[:102] for part in load_iris(return_X_y=True))
+    model = SparseLogisticRegressionCV(scoring="neg_log_loss", method="forward").fit(rows, labels)
+    assert np.isfinite(model.cv_scores_).all()
 
 
 def test_the_logistic_cv_form_takes_a_scorer_of_probabilities():

@@ -191,6 +191,18 @@ def test_separated_classes_are_named_without_a_ridge(run_of, tmp_path):
     assert "no minimum: A on apart." in " ".join(table.split())
 
 
+def test_our_estimators_separation_is_no_iteration_cap(run_of, tmp_path):
+    X = planted()[0]
+    np.savez(tmp_path / "apart.npz", X=X, y=X[:, 0] > 3)
+    column = {
+        "label": "A",
+        "estimator": "dcsparse:SparseLogisticRegression",
+        "params": {"alpha": 0},
+    }
+    run_of(column, data=[{"file": "apart.npz"}], loss="logistic")
+    assert [row["status"] for row in rows_of(tmp_path / "out")] == ["separated"]
+
+
 def test_under_the_hinge_alpha_is_the_users_own(run_of, tmp_path):
     column = {"label": "A", "method": "own.py:lasso", "grid": {"alpha": [0.001, 100]}}
     assert run_of(column, data=[CLASSES])[0] == 0

@@ -24,12 +24,13 @@ from dcsparse.experiment.columns.inspection import init_of, is_regressor, params
 from dcsparse.experiment.columns.linear import linear_loss
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, imported
-from dcsparse.experiment.records import FinalFit, Iteration, Params
+from dcsparse.experiment.records import SEPARATED, FinalFit, Iteration, Params
 from dcsparse.experiment.scores import final_scores, validation_score
 from dcsparse.experiment.splits import Split
 from dcsparse.experiment.stopwatch import Stopwatch
 from dcsparse.losses.loss import priced
 from dcsparse.losses.named import LOSSES
+from dcsparse.selection import learner
 
 SECONDS_A_FIT, SECONDS_A_VALUE = 0.01, 1e-7  # a first guess
 log = logging.getLogger(__name__)
@@ -39,7 +40,11 @@ log = logging.getLogger(__name__)
 class _Fitted:
     model: Any
     seconds: float
-    is_capped: bool
+    status: str
+
+    @property
+    def is_capped(self) -> bool:
+        return self.status == Status.ITERATION_CAP
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +120,7 @@ class OwnEstimator:
             sf=None if support is None else support.size,
             objective=objective,
             cpu_s=round(fitted.seconds, 5),
-            status=str(Status.ITERATION_CAP if fitted.is_capped else Status.CONVERGED),
+            status=fitted.status,
             features=None if support is None else names_of(support, split),
         )
         return [row], []
@@ -135,7 +140,12 @@ class OwnEstimator:
             seconds = watch.seconds()
         for message in dict.fromkeys(str(one.message) for one in caught):
             log.info("%s at %s warns: %s", self.cell.estimator, point.params, message)
-        return _Fitted(model, seconds, any(one.category is ConvergenceWarning for one in caught))
+        doubts = {str(one.message) for one in caught if one.category is ConvergenceWarning}
+        if doubts - {learner.SEPARATED, learner.UNPROVEN[Status.CONVERGED]}:
+            return _Fitted(model, seconds, str(Status.ITERATION_CAP))
+        return _Fitted(
+            model, seconds, SEPARATED if learner.SEPARATED in doubts else str(Status.CONVERGED)
+        )
 
     def _predicted(self, model: Any, X: Matrix, split: Split) -> Vector:
         predicted = np.ravel(model.predict(_offered(model, X)))

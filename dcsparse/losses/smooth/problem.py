@@ -12,8 +12,9 @@ from dcsparse.arrays import Indices, Vector
 from dcsparse.losses.loss import Loss
 from dcsparse.losses.standardise import ROUNDING
 
-LEAST_SIZE = 30  # in standard deviations, so as to cover the rounding of the standardising too
-MOST_ROUNDING = 1e-6  # a column with a still greater offset holds whole numbers, which are exact
+SINGLE = float(np.finfo(np.float32).eps)
+STANDARDISING = 30 * ROUNDING  # the error that it adds to a column
+COARSE, MOST_ROUNDING = 1e-12, 1e-5  # in standard deviations
 PROBES = 4
 
 
@@ -51,11 +52,20 @@ class SmoothProblem(Loss):
         return self.best_offset(np.zeros(self.n_features))
 
     @cached_property
+    def sizes(self) -> Vector:
+        """Each column's root mean square in Z. Sparse ones are not centred, so it can pass 1."""
+        return np.hypot(1, self.prices(self.labels * self.counts) / self.counts.sum())
+
+    @cached_property
     def rounding(self) -> Vector:
         """The error that each standardised column has from storing its values as floats."""
-        return np.minimum(
-            ROUNDING * (LEAST_SIZE + np.abs(self.centre) / self.spread), MOST_ROUNDING
-        )
+        sizes = self.sizes + np.abs(self.centre) / self.spread
+        stored = sizes * (SINGLE if self.original.X.dtype == np.float32 else ROUNDING)
+        if (
+            coarse := np.flatnonzero(stored > COARSE)
+        ).size:  # whole numbers, such as times, are exact
+            stored[coarse] *= (self.values(coarse) % 1 != 0).any(axis=0)
+        return np.minimum(stored, MOST_ROUNDING) + STANDARDISING * self.sizes
 
     def originals(self, include: Sequence[int] = ()) -> Indices:
         """Give for each column the first that equals it up to sign, shift, scale and rounding.

@@ -32,6 +32,16 @@ def quirky_set(seed, features):
     return X[:, rng.permutation(features)], y
 
 
+def assert_proven(model, optimum, X, alpha):
+    """The one excuse is a ridge beside copies, among which the optimum splits a weight."""
+    assert model.lower_bound == pytest.approx(optimum, abs=2e-8)
+    if model.status == "optimal":
+        assert model.objective == pytest.approx(optimum, abs=2e-8)
+    else:
+        assert alpha and model.objective > optimum
+        assert np.abs(np.triu(np.corrcoef(X[:, np.ptp(X, axis=0) > 0].T), 1)).max() > 1 - 1e-12
+
+
 @settings(max_examples=120)
 @given(seeds, st.sampled_from([0.0, 0.0, 0.5]), st.sampled_from([0.0, 1e-4, 0.02]), st.booleans())
 def test_the_proof_for_least_squares_equals_enumeration(seed, alpha, lam, includes):
@@ -40,8 +50,7 @@ def test_the_proof_for_least_squares_equals_enumeration(seed, alpha, lam, includ
     pose = partial(LOSSES["squared"].of, alpha=alpha)
     model = unaided_proof(X, y, lam, pose=pose, max_features=most, include=include)
     optimum = smooth_optimum("squared", X, y, lam, alpha, most, include)
-    assert model.status == "optimal"
-    assert model.objective == pytest.approx(optimum, abs=2e-8)
+    assert_proven(model, optimum, X, alpha)
     size = len({*model.support, *include})
     truth = smooth_loss("squared", X, y, model.weights, model.offset, alpha)
     assert model.objective == pytest.approx((1 - lam) * truth + lam * size, abs=1e-9)
@@ -84,7 +93,7 @@ def test_the_proof_for_the_logistic_loss_equals_enumeration(seed, alpha):
     )
     model = unaided_proof(X, y, 0.02, pose=partial(LOSSES["logistic"].of, alpha=alpha))
     optimum = smooth_optimum("logistic", X, y, 0.02, alpha)
-    assert (model.status, model.objective) == ("optimal", pytest.approx(optimum, abs=1e-7))
+    assert_proven(model, optimum, X, alpha)
 
 
 @pytest.mark.parametrize("name", ["squared", "logistic"])
@@ -94,6 +103,25 @@ def test_a_swamped_column_leaves_no_proof(name):
     model = Trainer(LOSSES[name].of(X, target_for(name, y))).fit(settings_of("exact", 0.01))
     assert model.status == "converged"
     assert model.lower_bound <= 0.02
+
+
+@pytest.mark.parametrize("weight", [1e8, 1e12, 1e18])
+def test_sparse_rows_of_which_one_outweighs_the_rest_get_no_false_bound(weight):
+    for seed in range(75, 90):
+        rng, weights = np.random.default_rng(seed), np.append(weight, np.ones(13))
+        X = rng.normal(size=(14, 9)) + rng.normal(size=(14, 2)) @ rng.normal(size=(2, 9)) * 1e4
+        X[-1], y, asked = 0, rng.normal(size=14), settings_of("exact", 0.0, max_features=4)
+        losses = (
+            LOSSES["squared"].of(rows, y, weights) for rows in (X, np.pad(X, ((0, 0), (0, 150))))
+        )
+        centred, uncentred = (Trainer(loss).fit(asked) for loss in losses)
+        assert uncentred.lower_bound <= centred.objective + 2e-8
+
+
+def test_whole_numbers_have_no_rounding_however_large():
+    gaps, start = np.arange(40) % 7, 1.7e15 + np.arange(40) ** 2 * 1e3
+    loss = LOSSES["squared"].of(np.column_stack([start, start + gaps]), gaps)
+    assert Trainer(loss).fit(settings_of("exact", 0.0, max_features=2)).objective < 1e-4
 
 
 def test_a_proof_that_runs_out_of_time_keeps_a_true_bound():

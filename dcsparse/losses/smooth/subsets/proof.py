@@ -45,6 +45,7 @@ class SquaresProver:
         self._problem, self._best, self._most, self._deadline = problem, best, most, deadline
         self._curvature = Curvature(problem, margins := np.zeros(problem.n_rows))
         self._slopes = problem.prices(problem.pulls(margins)) / 2
+        self._error = ERROR * (problem.sizes.max() ** 2 + problem.ridge)
         self._refit, self._include = SmoothRefitter(problem, deadline), include
         if not problem.ridge:  # a copy then adds nothing to its original
             candidates = candidates[problem.originals(include)[candidates] == candidates]
@@ -110,7 +111,7 @@ class SquaresProver:
 
     def _precision(self, size: int) -> float:
         """Bound the norm of the error that forming and eliminating leave in a block of G."""
-        return ERROR * (1 + self._problem.ridge) * size * (size + self._problem.n_rows**0.5)
+        return self._error * size * (size + self._problem.n_rows**0.5)
 
     def _tree(self, chosen: Support, free: Indices, places: int) -> tuple[Tree | None, Indices]:
         """Set up the compiled tree, or else put the most nearly dependent column last."""

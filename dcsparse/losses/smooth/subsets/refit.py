@@ -61,7 +61,7 @@ class CarefulFit:
         dual = problem.dual(alpha) - point @ fit.ridge @ point / 2
         # An error in the columns acts through the weights, and through the change that it allows.
         force = np.linalg.norm(alpha / self._roots) + ERROR
-        slope = force * (ERROR * self._features.size**0.5 + self._ignored)
+        slope = force * (ERROR * np.linalg.norm(problem.sizes[self._features]) + self._ignored)
         least = np.abs(self._R.diagonal()).min(initial=1.0)
         hidden = slope * (np.linalg.norm(self.refit.weights) + slope / least**2)
         return max(float(dual - hidden - miss * REACH * (1 + np.linalg.norm(point))), 0.0)
