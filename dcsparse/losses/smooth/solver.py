@@ -74,7 +74,10 @@ class SmoothSolver:
         return min([*known, self._empty], key=objective)
 
     def _run(self, costs: Costs, start: Solution, deadline: float) -> Solution:
-        """Step until every price meets its cost. Each way to a step hands over where it is slow."""
+        """Step until every price meets its cost. Each way to a step hands over where it is slow.
+
+        A step d moves the weights of some `features`, and shifts b to its best in Newton's model.
+        """
         problem, damping, by_dual = self._problem, FIRST_DAMPING, False
         w, offset, margins = start.weights, start.offset, start.margins_on(problem)
         for _ in range(MOST_STEPS):
@@ -95,8 +98,8 @@ class SmoothSolver:
                 pool = self._working_set(in_play, misses - aim)
                 features, columns, gram = pool.features, pool.columns, pool.gram(curvature)
                 means = pool.means
-            at, own = w[features], costs[features]
-            model = own.around(at, prices[features] - tilt * means)
+            own = costs[features]
+            model = own.around(w[features], prices[features] - tilt * means)
             if by_dual:
                 step, damping, by_dual = by_rows(curvature, model, damping, aim, deadline)
             else:
@@ -108,16 +111,11 @@ class SmoothSolver:
                 promise = model(step).sum() - tilt**2 / curvature.total
                 change = columns @ step - shift * problem.labels
                 length = step_length(problem, margins, change, promise)
-            w, offset = w.copy(), offset + length * shift
-            w[features] = _landed(at, length * step, own.kinks)
-            is_all = np.count_nonzero(w[features]) == np.count_nonzero(w)
-            margins = (
-                columns @ w[features] - offset * problem.labels
-                if is_all
-                else problem.margins(w, offset)
-            )
-            if not np.abs(w).max() < DIVERGED:
-                raise SolverError("The weights diverge.")
+            w, offset = _landed(w, features, length * step, own.kinks), offset + length * shift
+            if np.count_nonzero(w[features]) == np.count_nonzero(w):  # which spares a gathering
+                margins = columns @ w[features] - offset * problem.labels
+            else:
+                margins = problem.margins(w, offset)
         raise SolverError("Its steps do not settle.")
 
     def _working_set(self, in_play: Indices, misses: Vector) -> Pool:
@@ -140,9 +138,12 @@ class SmoothSolver:
         return CvxpySolver(self._problem)
 
 
-def _landed(w: Vector, step: Vector, kinks: Matrix) -> Vector:
-    """Add a step. One that ends at a kink ends there exactly."""
-    new = w + step
+def _landed(w: Vector, features: Indices, step: Vector, kinks: Matrix) -> Vector:
+    """Add a step to some weights. One that ends at a kink ends there exactly."""
+    at, new = w[features], w.copy()
+    if not np.abs(ends := at + step).max(initial=0.0) < DIVERGED:
+        raise SolverError("The weights diverge.")
     for kink in kinks:
-        new = np.where(step == kink - w, kink, new)
+        ends = np.where(step == kink - at, kink, ends)
+    new[features] = ends
     return new
