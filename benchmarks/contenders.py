@@ -14,7 +14,7 @@ from sklearn.svm import LinearSVC, l1_min_c
 
 from dcsparse import SparseSVC
 from dcsparse.arrays import Indices, Matrix, Vector
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.methods import METHODS
 from dcsparse.methods.method import Method, Settings
 from dcsparse.methods.trainer import Trainer
@@ -37,7 +37,7 @@ def by_path(method: Method, X: Matrix, y: Vector) -> list[Plane]:
 
 def by_lams(method: Method, X: Matrix, y: Vector) -> list[Plane]:
     """Lower λ until there are enough features. The penalty is capped-ℓ1 at θ = 1."""
-    trainer, limit = Trainer(hinge_loss(X, y)), TIME_LIMIT if method.needs_time_limit else None
+    trainer, limit = Trainer(HingeLoss.of(X, y)), TIME_LIMIT if method.needs_time_limit else None
     lams = np.geomspace(0.7, 1e-3, STRENGTHS).tolist()
     settings = (Settings(method, lam, CappedL1(1.0), time_limit=limit) for lam in lams)
     return _refitted(X, y, _along(trainer.fit(one).weights for one in settings))

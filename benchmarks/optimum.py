@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.common import datasets, heading, row, timed
 from dcsparse.arrays import Indices, Vector
 from dcsparse.datasets.dataset import Dataset
-from dcsparse.losses.hinge.loss import HingeLoss, hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.methods import METHODS
 from dcsparse.methods.method import Model, Settings
 from dcsparse.methods.trainer import Trainer
@@ -31,7 +31,7 @@ def fit(
 def warm_up() -> None:
     """Load the compiled code, or compile it, by a proof that is hard enough to need the cuts."""
     X = np.random.default_rng(0).normal(size=(30, 24))
-    fit(hinge_loss(X, np.resize([1.0, -1.0], 30)), "exact", 0.001)
+    fit(HingeLoss.of(X, np.resize([1.0, -1.0], 30)), "exact", 0.001)
 
 
 def all_rows(data: Dataset) -> tuple[Vector, Vector]:
@@ -48,10 +48,10 @@ def cut_cases(count: int = 60) -> None:
         X = X[:, rng.permutation(X.shape[1])[:20]]
         rows = rng.permutation(y.size)
         if case % 3 == 2:
-            plane = Trainer(hinge_loss(X, y)).fit(Settings(METHODS["dca1"], 1e-3))
+            plane = Trainer(HingeLoss.of(X, y)).fit(Settings(METHODS["dca1"], 1e-3))
             rows = rows[(plane.predict(X) == y)[rows]]
         problem, lam = (
-            hinge_loss(X[rows[:150]], y[rows[:150]]),
+            HingeLoss.of(X[rows[:150]], y[rows[:150]]),
             rng.choice([0.01, 0.02, 0.05, 0.1]),
         )
         fits = [fit(problem, method, lam) for method in ("theta_update", "search", "exact")]
@@ -68,7 +68,7 @@ def proofs() -> None:
     heading("Proofs, on all rows", "dataset", "λ", "exact", "s", "search", "s", "CBC", "s", "× CBC")
     ratios = []
     for data in datasets(SMALL):
-        problem = hinge_loss(*all_rows(data))
+        problem = HingeLoss.of(*all_rows(data))
         for lam in (0.25, 0.1):
             fits = [fit(problem, method, lam, 120) for method in ("exact", "search", "milp")]
             ratios.append(fits[2][1] / fits[0][1])
@@ -87,7 +87,7 @@ def large_sets() -> None:
     for data in datasets((*runs, "adv")):
         rows = all_rows(data) if data.name == "adv" else (data.X_train, data.y_train)
         for method, limit in [("theta_update", None), ("search", None), *runs.get(data.name, [])]:
-            model, seconds = fit(hinge_loss(*rows), method, 0.001, limit)
+            model, seconds = fit(HingeLoss.of(*rows), method, 0.001, limit)
             row(
                 data.name,
                 method,
@@ -113,7 +113,7 @@ def reach(orders: Sequence[str], lams: Sequence[float], sizes: Sequence[int], li
         X, y = data.X_train, data.y_train
         genes = by_f_test(X, y) if order == "best" else np.arange(X.shape[1])
         for size in sizes:
-            model, seconds = fit(hinge_loss(X[:, genes[:size]], y), "exact", lam, limit)
+            model, seconds = fit(HingeLoss.of(X[:, genes[:size]], y), "exact", lam, limit)
             values = (f"{value:.5f}" for value in (model.objective, model.lower_bound))
             row(f"{order} {size}", lam, model.status, model.support.size, *values, seconds)
             if model.status != "optimal":

@@ -16,7 +16,7 @@ from dcsparse.arrays import Vector
 from dcsparse.experiment.columns.builtin import load_solvers
 from dcsparse.experiment.load import find_config, load_config
 from dcsparse.experiment.settings import FEW_FEATURES, LAM_FOR_FEW, LAM_FOR_MANY
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.loss import Loss
 from dcsparse.methods import METHODS
 from dcsparse.methods.method import Method, Model, Settings
@@ -51,7 +51,7 @@ def main() -> None:
     load_solvers()
     with threadpool_limits(1):
         for data in datasets(names):
-            loss = hinge_loss(data.X_train, data.y_train)
+            loss = HingeLoss.of(data.X_train, data.y_train)
             methods = [METHODS["dca2"], own_method(dca2)]
             for is_hot in (True, False):
                 runs = [timed(sweep, loss, method, thetas, is_hot) for method in methods * ROUNDS]

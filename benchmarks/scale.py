@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.common import STAND_IN, datasets, heading, row, timed
 from dcsparse.arrays import Matrix, Vector
 from dcsparse.experiment.columns.builtin import load_solvers
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.methods import method_named
 from dcsparse.methods.method import Settings
 from dcsparse.methods.trainer import Trainer
@@ -78,7 +78,7 @@ def measure(name: str, method: str, lam: float, theta: float, limit: float) -> l
     )
     load_solvers()
     with threadpool_limits(1):
-        model, seconds = timed(lambda: Trainer(hinge_loss(X, y)).fit(settings))
+        model, seconds = timed(lambda: Trainer(HingeLoss.of(X, y)).fit(settings))
     return [
         seconds,
         peak_megabytes(),

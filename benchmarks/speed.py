@@ -20,7 +20,7 @@ from dcsparse.dca.surrogates import Surrogate
 from dcsparse.experiment.columns.builtin import MethodFitter, load_solvers
 from dcsparse.experiment.load import find_config, load_config
 from dcsparse.experiment.settings import cell_settings
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.loss import Solution, SubproblemSolver
 from dcsparse.methods import method_named
 from dcsparse.methods.method import Settings
@@ -40,14 +40,14 @@ class Recorder:
 
 def last_subproblem(data: Dataset, settings: Settings) -> Surrogate:
     """In the raw units."""
-    loss = hinge_loss(data.X_train, data.y_train)
+    loss = HingeLoss.of(data.X_train, data.y_train)
     settings.method.fit(loss, recorder := Recorder(loss.solver("auto")), settings)
     return recorder.last.rescaled(1 / loss.spread, 1.0)
 
 
 def sweep(data: Dataset, fits: list[Settings]) -> list[int]:
     """Each fit's iterations. The time includes setting the problem up."""
-    trainer = Trainer(hinge_loss(data.X_train, data.y_train))
+    trainer = Trainer(HingeLoss.of(data.X_train, data.y_train))
     return [trainer.fit(settings).iterations for settings in fits]
 
 

@@ -21,6 +21,13 @@ def dense(matrix: Matrix) -> Vector:
     return matrix.toarray() if is_sparse(matrix) else matrix
 
 
+def least_of_runs(ranks: Indices, order: Indices, is_new: Mask) -> Indices:
+    """Give each item the least rank in its run. In `order`, a run begins wherever `is_new`."""
+    least = np.empty_like(order)
+    least[order] = np.minimum.reduceat(ranks[order], np.flatnonzero(is_new))[is_new.cumsum() - 1]
+    return least
+
+
 def class_scores(scores: Vector) -> Matrix:
     """Give one column for each class. Two classes have one score, so the first is given 0."""
     scores = scores[:, None] if scores.ndim == 1 else scores

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.methods import METHODS
 from dcsparse.methods.exact import Proof
 from dcsparse.methods.method import Settings
@@ -17,10 +17,10 @@ def settings_of(method, *given, **options):
 
 
 def fit(X, y, method, lam=0.05, *given, **options):
-    return Trainer(hinge_loss(X, y)).fit(settings_of(method, lam, *given, **options))
+    return Trainer(HingeLoss.of(X, y)).fit(settings_of(method, lam, *given, **options))
 
 
-def unaided_proof(X, y, lam, deadline=np.inf, search_harder=None, pose=hinge_loss, **options):
+def unaided_proof(X, y, lam, deadline=np.inf, search_harder=None, pose=HingeLoss.of, **options):
     """`exact`, without the search that usually hands it the optimum."""
     settings = settings_of("exact", lam, **options)
     goal = Goal.of(pose(X, y), settings)

@@ -80,6 +80,11 @@ class TrainingSet:
         return np.sqrt(np.einsum("ij,ij->j", self.Z, self.Z))
 
     @cached_property
+    def column_means(self) -> Vector:
+        """Each standardised column's mean. It is far from 0 only in sparse storage."""
+        return self.prices(self.labels * self.counts) / self.counts.sum()
+
+    @cached_property
     def _transposed(self) -> Matrix:
         return self.Z.T
 
@@ -94,8 +99,7 @@ class TrainingSet:
         X = self.original.X
         if is_sparse(X):
             return X.multiply(1 / self.spread).tocsr()
-        means = self.prices(self.labels * self.counts) / self.counts.sum()
-        return (X - self.centre) / self.spread - means
+        return (X - self.centre) / self.spread - self.column_means
 
     def columns(self, features: Indices) -> Vector:
         """Give these columns of Z as a dense array."""

@@ -41,10 +41,9 @@ def path(loss: Loss, settings: Settings) -> list[Model]:
     sizes, models = search.by_size(), list[Model]()
     for done, most in enumerate(sizes):
         share = monotonic() + (deadline - monotonic()) / (len(sizes) - done)
-        starts = [
-            search.best(most),
-            *(search.goal.completed(*m.support.tolist()) for m in models[-1:]),
-        ]
+        starts = [search.local.best(most)]
+        if models:
+            starts.append(search.goal.completed(*models[-1].support.tolist()))
         models.append(Proof(replace(search.goal, most=most), starts, share).model(settings))
     return models
 

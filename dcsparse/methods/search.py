@@ -43,7 +43,7 @@ def fit(loss: Loss, solver: SubproblemSolver, settings: Settings) -> Model:
 
 def path(loss: Loss, settings: Settings) -> list[Model]:
     search = searching(loss, settings, deadline_after(settings.time_limit))
-    return [search.model(search.best(most)) for most in search.by_size()]
+    return [search.model(search.local.best(most)) for most in search.by_size()]
 
 
 def searching(
@@ -88,9 +88,6 @@ class Search(ABC, Generic[Local]):
             self._status = Status.CONVERGED
         return sizes
 
-    def best(self, most: float) -> Support:
-        return self.local.best(most)
-
     def model(self, support: Support) -> Model:
         goal = self.goal
         plane, least = goal.oracle.plane(support), goal.objective(0.0, len(goal.include))
@@ -109,7 +106,7 @@ class SwapSearch(Search[Ladder]):
         with suppress(OutOfTime):
             self._search_sizes([])
             self._status = Status.CONVERGED
-        return self.best(self.goal.most)
+        return self.local.best(self.goal.most)
 
     def _search_sizes(self, sizes: list[int]) -> None:
         self.local.grow()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.methods.theta_update import theta_star
 from dcsparse.methods.trainer import Trainer
 from dcsparse.penalties import PENALTIES, CappedL1, Log, make_penalty
@@ -58,7 +58,7 @@ def test_an_empty_model_predicts_the_larger_class(larger):
 
 def test_theta_rises_by_at_least_its_step_up_to_the_papers_bound():
     X, y = plain_set(5)
-    problem = hinge_loss(X + 2, y)
+    problem = HingeLoss.of(X + 2, y)
     bound = theta_star(problem, 0.1, scale=False)
     assert bound == pytest.approx(9 * (row_costs(y) @ np.abs(X + 2)).max())
     thetas = np.array(fit(X + 2, y, "theta_update", 0.1, scale=False).thetas)
@@ -76,7 +76,7 @@ def test_a_fit_says_why_it_stopped(limits, status):
 
 
 def test_free_weights_do_not_depend_on_the_fits_before():
-    hot = Trainer(hinge_loss(*plain_set(7, rows=25, features=200)))
+    hot = Trainer(HingeLoss.of(*plain_set(7, rows=25, features=200)))
     settings = settings_of("dca1", 0.01, CappedL1(500.0), start_seed=(0,))
     hot.fit(settings_of("dca1", 0.2, CappedL1(2.0), start_seed=(1,)))
     assert np.array_equal(hot.fit(settings).support, Trainer(hot.loss).fit(settings).support)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import linprog
 
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.methods.descent import Descent
 from dcsparse.methods.theta_update import least_norm_fit, loss_slopes, theta_star
 from dcsparse.penalties import CappedL1, Scad
@@ -70,7 +70,7 @@ def approximate_optimum(X, y, lam, penalty):
 @given(seed=st.integers(0, 10**6), lam=st.floats(0.02, 0.7), a=st.floats(1.5, 6))
 def test_past_the_threshold_capped_l1_and_scad_are_exact(seed, lam, a):
     X, y = tiny_set(seed, features=3)
-    theta = 1.001 * theta_star(hinge_loss(X, y), lam, scale=False)
+    theta = 1.001 * theta_star(HingeLoss.of(X, y), lam, scale=False)
     optimum = l0_optimum(X, y, lam)
     for penalty in (CappedL1(theta), Scad(a * theta, a)):
         value, x = approximate_optimum(X, y, lam, penalty)
@@ -80,7 +80,7 @@ def test_past_the_threshold_capped_l1_and_scad_are_exact(seed, lam, a):
 
 def test_far_below_the_threshold_they_are_not():
     X, y = tiny_set(0)
-    theta = theta_star(hinge_loss(X, y), 0.1, scale=False) / 1000
+    theta = theta_star(HingeLoss.of(X, y), 0.1, scale=False) / 1000
     for penalty in (CappedL1(theta), Scad(4 * theta, 4)):
         assert approximate_optimum(X, y, 0.1, penalty)[0] < l0_optimum(X, y, 0.1) - 0.01
 
@@ -91,7 +91,7 @@ def test_theta_star_is_the_papers_formula(is_sparse, scale):
     X[1] = X[0]
     if is_sparse:
         X[:, 1:] *= np.random.default_rng(0).random((40, 39)) < 0.02
-    problem = hinge_loss(sparse.csr_array(X) if is_sparse else X, y)
+    problem = HingeLoss.of(sparse.csr_array(X) if is_sparse else X, y)
     assert problem.is_sparse == is_sparse
     seen = np.abs((X - X.mean(axis=0)) / X.std(axis=0) if scale else X)
     delta = (seen[y > 0].mean(axis=0) + seen[y < 0].mean(axis=0)).max()
@@ -100,7 +100,7 @@ def test_theta_star_is_the_papers_formula(is_sparse, scale):
 
 def test_the_loop_sees_the_papers_loss_and_one_sided_derivatives():
     X, y = tiny_set(2, rows=30, features=3)
-    problem = hinge_loss(X, y)
+    problem = HingeLoss.of(X, y)
     svm = Descent(problem, problem.solver("auto"), settings_of("theta_update", 0.2, scale=False))
     point = least_norm_fit(svm)
     x, b = point.x, point.others[0]

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from dcsparse.losses.hinge import cbc, child, milp
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.hinge.milp import solve_in_box
 from tests.cases import fit, plain_set
 from tests.oracles import enumerated
@@ -48,7 +48,7 @@ def test_the_milp_equals_enumeration_within_the_same_box(seed, box, fallback, re
     if fallback:
         request.getfixturevalue("no_bundled_cbc")
     X, y = plain_set(seed, features=5)
-    _, outcome = solve_in_box(hinge_loss(X, y), 0.03, box, inf)
+    _, outcome = solve_in_box(HingeLoss.of(X, y), 0.03, box, inf)
     assert outcome.status == "optimal_in_box"
     assert outcome.bound == pytest.approx(enumerated(X, y, 0.03, box=box), abs=1e-6)
     assert outcome.solver == ("highs" if fallback else cbc.choose_solver()[0])
@@ -71,7 +71,7 @@ def test_a_cbc_on_the_path_comes_before_highs(
 
 
 def test_highs_cut_short_is_not_called_optimal(no_bundled_cbc):
-    problem = hinge_loss(*plain_set(0, rows=200, features=60))
+    problem = HingeLoss.of(*plain_set(0, rows=200, features=60))
     answer = cbc.solve_model(milp._model(problem, 0.002, 100.0, inf), monotonic() + 0.5)
     assert answer.status in ("time_limit", "no_incumbent")
     assert bool(answer.values) == (answer.status == "time_limit")
@@ -146,7 +146,7 @@ def test_a_late_cbc_is_waited_for_only_if_it_holds_a_model(
     late.chmod(0o755)
     monkeypatch.setattr(cbc, "choose_solver", lambda: ("cbc", str(late)))
     monkeypatch.setattr(cbc, "GRACE", 0.0)
-    model = milp._model(hinge_loss(*plain_set(0, features=3)), 0.03, 10.0, inf)
+    model = milp._model(HingeLoss.of(*plain_set(0, features=3)), 0.03, 10.0, inf)
     answer = cbc.solve_model(model, monotonic() + 1.0)
     assert (answer.status, answer.bound) == (status, 0.125)
     assert bool(answer.values) == (status == "time_limit")

@@ -7,7 +7,7 @@ import pytest
 from sklearn.svm import SVC
 
 from dcsparse.dca import loop
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.hinge.subsets import oracle
 from dcsparse.methods import METHODS
 from dcsparse.methods.supports import branching
@@ -98,7 +98,7 @@ def test_search_finds_a_pair_that_no_single_feature_hints_at():
 @pytest.mark.parametrize("method", ["search", "exact"])
 def test_the_path_holds_the_best_model_of_each_size(method):
     X, y = plain_set(4, features=6)
-    path = Trainer(hinge_loss(X, y)).path(settings_of(method, 0.0, max_features=3))
+    path = Trainer(HingeLoss.of(X, y)).path(settings_of(method, 0.0, max_features=3))
     assert [model.support.size for model in path] == [1, 2, 3]
     expected = [enumerated(X, y, 0.0, most) for most in (1, 2, 3)]
     assert [model.objective for model in path] == pytest.approx(expected, abs=1e-7)
@@ -129,7 +129,7 @@ def test_included_columns_are_in_the_model_and_count(method, lam, most):
 def test_a_path_starts_from_the_included_columns(method):
     X, y = plain_set(6, features=6)
     settings = settings_of(method, 0.0, max_features=4, include=(3, 5))
-    path = Trainer(hinge_loss(X, y)).path(settings)
+    path = Trainer(HingeLoss.of(X, y)).path(settings)
     expected = [enumerated(X, y, 0.0, most, include=(3, 5)) for most in (2, 2, 3, 4)]
     assert [model.objective for model in path] == pytest.approx(expected, abs=1e-7)
 

@@ -22,7 +22,7 @@ from dcsparse.experiment.records import HINGE, SEPARATED, FinalFit, Iteration, P
 from dcsparse.experiment.scores import final_scores, validation_score
 from dcsparse.experiment.splits import Split
 from dcsparse.experiment.stopwatch import Stopwatch
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.loss import Loss
 from dcsparse.losses.named import LOSSES
 from dcsparse.methods import METHODS, method_named, theta_update
@@ -43,7 +43,7 @@ _REHEARSED: set[tuple[str, str, str]] = set()  # the losses, methods and engines
 def load_solvers() -> None:
     """Load the hinge's compiled solvers, so that the first fit's time does not include that."""
     rng = np.random.default_rng(0)
-    trainer = Trainer(hinge_loss(rng.normal(size=(12, 160)), np.resize([1.0, -1.0], 12)))
+    trainer = Trainer(HingeLoss.of(rng.normal(size=(12, 160)), np.resize([1.0, -1.0], 12)))
     for method, lam in (("dca1", 0.01), ("dca1", 0.02), ("dca3", 0.01)):
         trainer.fit(Settings(METHODS[method], lam, max_iter=3))
 

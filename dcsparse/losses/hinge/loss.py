@@ -46,6 +46,3 @@ class HingeLoss(HingeProblem):
         if not (swamped := swamped_columns(self, STRAINED)).size:
             return self  # with what it has cached
         return replace(with_clipped_columns(self, swamped), clipped=frozenset(swamped.tolist()))
-
-
-hinge_loss = HingeLoss.of

@@ -51,10 +51,8 @@ class ExactGrowth:
             root, parts = rests[j] ** 0.5, factor[:size, j]
             column = (problem.columns(np.array([j]))[:, 0] - means[j]) * curvature.of_rows
             row = factor[size] = (problem.prices(column) - parts @ factor[:size]) / root
-            inverse[size, :size], inverse[size, size] = (
-                parts @ inverse[:size, :size] / -root,
-                1 / root,
-            )
+            inverse[size, :size] = parts @ inverse[:size, :size] / -root
+            inverse[size, size] = 1 / root
             places, size, reach = [*places, len(features)], size + 1, prices[j] / root
             point[places] += reach * inverse[size - 1, :size]
             point[0] = -(means[features] @ point[1:])

@@ -8,7 +8,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from dcsparse.arrays import Indices, Vector
+from dcsparse.arrays import Indices, Vector, least_of_runs
+from dcsparse.losses.conditioning import swamped_columns
 from dcsparse.losses.loss import Loss
 from dcsparse.losses.standardise import ROUNDING
 
@@ -54,18 +55,22 @@ class SmoothProblem(Loss):
     @cached_property
     def sizes(self) -> Vector:
         """Each column's root mean square in Z. Sparse ones are not centred, so it can pass 1."""
-        return np.hypot(1, self.prices(self.labels * self.counts) / self.counts.sum())
+        return np.hypot(1, self.column_means)
 
     @cached_property
     def rounding(self) -> Vector:
         """The error that each standardised column has from storing its values as floats."""
         sizes = self.sizes + np.abs(self.centre) / self.spread
         stored = sizes * (SINGLE if self.original.X.dtype == np.float32 else ROUNDING)
-        if (
-            coarse := np.flatnonzero(stored > COARSE)
-        ).size:  # whole numbers, such as times, are exact
+        coarse = np.flatnonzero(stored > COARSE)
+        if coarse.size:  # whole numbers, such as times, are exact
             stored[coarse] *= (self.values(coarse) % 1 != 0).any(axis=0)
         return np.minimum(stored, MOST_ROUNDING) + STANDARDISING * self.sizes
+
+    @cached_property
+    def swamped(self) -> frozenset[int]:
+        """The columns whose small values standardising has lost, so that they allow no proof."""
+        return frozenset(swamped_columns(self).tolist())
 
     def originals(self, include: Sequence[int] = ()) -> Indices:
         """Give for each column the first that equals it up to sign, shift, scale and rounding.
@@ -82,10 +87,7 @@ class SmoothProblem(Loss):
         is_new = (np.abs(np.diff(keys[:, order])) > near[1:] + near[:-1]).any(axis=0)
         is_new, ranks = np.append(True, is_new), np.arange(self.n_features)
         ranks[list(include)] -= self.n_features
-        first = np.empty_like(order)
-        first[order] = np.minimum.reduceat(ranks[order], np.flatnonzero(is_new))[
-            is_new.cumsum() - 1
-        ]
+        first = least_of_runs(ranks, order, is_new)
         first[list(include)] = include
         return first % self.n_features
 

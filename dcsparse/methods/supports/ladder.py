@@ -26,7 +26,7 @@ class Ladder:
         self._rungs: dict[int, tuple[float, Support]] = {}
         self._tried: set[tuple[Support, int]] = set()
         self._unwidened: set[int] = set()
-        self.record(*swaps.improved(goal.include, len(goal.include)))
+        self._record(*swaps.improved(goal.include, len(goal.include)))
 
     def best(self, most: float = inf) -> Support:
         """Give the best support so far of at most this size."""
@@ -36,7 +36,7 @@ class Ladder:
             if size <= most
         )[-1]
 
-    def record(self, support: Support, loss: float) -> None:
+    def _record(self, support: Support, loss: float) -> None:
         loss = round(loss, DIGITS)
         if loss < self._rungs.get(len(support), (inf,))[0]:
             self._rungs[len(support)] = loss, support
@@ -98,7 +98,7 @@ class Ladder:
         if (support, size) not in self._tried:
             check_deadline(self._deadline)
             self._tried.add((support, size))
-            self.record(*self._swaps.improved(support, size))
+            self._record(*self._swaps.improved(support, size))
 
 
 def _headroom(size: int) -> int:

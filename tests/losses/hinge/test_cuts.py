@@ -8,7 +8,7 @@ import pytest
 from dcsparse.dca import loop
 from dcsparse.losses.hinge.cuts import hitting, prover
 from dcsparse.losses.hinge.cuts.growth import admit, first_tableau, multipliers
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.hinge.subsets import oracle
 from dcsparse.losses.hinge.subsets.oracle import HingeSubsets
 from dcsparse.methods import exact
@@ -73,7 +73,7 @@ def test_the_walk_meets_every_support_that_no_cut_rules_out(features, size, monk
 @pytest.mark.parametrize("seed", range(8))
 def test_the_tableau_reaches_the_least_loss(seed):
     X, y = awkward_set(seed)
-    problem = hinge_loss(X[:, -4:], y)
+    problem = HingeLoss.of(X[:, -4:], y)
     columns = np.column_stack([problem.columns(np.arange(4)), problem.labels])
     tableau = first_tableau(columns, problem.costs)
     assert all(admit(tableau, problem.costs, row, -1.0) for row in (4, 0, 1, 2, 3))

@@ -11,7 +11,7 @@ from dcsparse.dca.schemes import make_scheme
 from dcsparse.dca.surrogates import Polyhedral
 from dcsparse.errors import SolverError
 from dcsparse.losses.hinge.certificate import GAP, relative_gap
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.hinge.lp import dense, rows, tableau
 from dcsparse.losses.hinge.lp.dense import DenseSimplex
 from dcsparse.losses.hinge.lp.memory import Memory
@@ -36,7 +36,7 @@ each_scheme = pytest.mark.parametrize(
 
 
 def dense_problem(seed):
-    problem = hinge_loss(*awkward_set(seed))
+    problem = HingeLoss.of(*awkward_set(seed))
     return replace(problem, Z=np.asfortranarray(problem.columns(np.arange(problem.n_features))))
 
 
@@ -83,7 +83,7 @@ def test_the_dense_simplex_is_optimal_with_no_fallback(method, penalty, seed):
 @each_scheme
 @pytest.mark.parametrize("seed", range(6))
 def test_a_sequence_of_lps_is_solved_from_earlier_answers(method, penalty, seed):
-    problem = hinge_loss(*awkward_set(seed))
+    problem = HingeLoss.of(*awkward_set(seed))
     hot, by_highs = LinearSolver(problem), SparseSimplex(problem, method == "dca4")
     for surrogate in surrogates(problem, seed, method, penalty):
         assert_optimal(problem, surrogate, hot.solve(surrogate))
@@ -114,7 +114,7 @@ def tiny_working_sets(monkeypatch):
 @pytest.mark.parametrize(("method", "penalty"), [("dca1", Scad(0.2, 9.0)), ("dca4", PiL(20.0))])
 def test_small_working_sets_change_no_answer(method, penalty, noise, binary):
     X, y = plain_set(0, rows=120, features=50, noise=noise)
-    problem = hinge_loss((X > 0.5).astype(float) if binary else X, y)
+    problem = HingeLoss.of((X > 0.5).astype(float) if binary else X, y)
     simplex, basis = DenseSimplex(problem), None
     for surrogate in surrogates(problem, 1, method, penalty):
         solution, last = simplex.solve(terms_of(surrogate), basis)
@@ -124,7 +124,7 @@ def test_small_working_sets_change_no_answer(method, penalty, noise, binary):
 
 def test_the_answer_is_a_vertex():
     X, y = plain_set(5, rows=60, features=40)
-    problem, costs = hinge_loss(np.hstack([X, X]), y), np.full(80, 0.01)
+    problem, costs = HingeLoss.of(np.hstack([X, X]), y), np.full(80, 0.01)
     solution = LinearSolver(problem).solve(Polyhedral(costs, costs))
     support = np.flatnonzero(solution.weights)
     pinned = np.abs(problem.margins(solution.weights, solution.offset) - 1) < 1e-9
@@ -133,7 +133,7 @@ def test_the_answer_is_a_vertex():
 
 
 def test_an_old_answer_is_recalled_only_where_it_is_optimal():
-    problem = hinge_loss(*plain_set(2, rows=20, features=60))
+    problem = HingeLoss.of(*plain_set(2, rows=20, features=60))
     memory = Memory(problem)
     first, doubled, steep = (Polyhedral(*np.full((2, 60), cost)) for cost in (1e-4, 2e-4, 0.3))
     solution, basis = DenseSimplex(problem).solve(terms_of(first))
@@ -147,7 +147,7 @@ def test_highs_answers_when_the_dense_simplex_fails(monkeypatch, caplog):
         raise SolverError("A basis is singular.")
 
     monkeypatch.setattr(DenseSimplex, "solve", fail)
-    problem, surrogate = hinge_loss(*plain_set(4)), Polyhedral(*np.full((2, 8), 0.05))
+    problem, surrogate = HingeLoss.of(*plain_set(4)), Polyhedral(*np.full((2, 8), 0.05))
     with caplog.at_level("INFO", "dcsparse"):
         assert_optimal(problem, surrogate, LinearSolver(problem).solve(surrogate))
     assert "A basis is singular." in caplog.text
@@ -157,7 +157,7 @@ def test_highs_answers_when_the_dense_simplex_fails(monkeypatch, caplog):
 @pytest.mark.parametrize("unit", [1.0, 300.0])
 def test_a_hot_sweep_gives_the_fits_of_cold_solvers_in_any_order(name, unit):
     X, y = plain_set(6, rows=30, features=90)
-    loss, options = hinge_loss(unit * X, y), {"scale": False, "start_seed": (0,)}
+    loss, options = HingeLoss.of(unit * X, y), {"scale": False, "start_seed": (0,)}
     grid = [
         settings_of("dca4", lam, make_penalty(name, theta), **options)
         for theta in (1.5, 20, 500)
@@ -176,7 +176,7 @@ def test_a_hot_sweep_gives_the_fits_of_cold_solvers_in_any_order(name, unit):
 
 def test_a_fit_to_raw_weights_does_not_answer_for_one_to_standardised_weights():
     X, y = plain_set(6, rows=30, features=90)
-    trainer = Trainer(hinge_loss(X * np.geomspace(1, 100, 90), y))
+    trainer = Trainer(HingeLoss.of(X * np.geomspace(1, 100, 90), y))
     settings = settings_of("dca1", 0.002, CappedL1(0.1))
     trainer.fit(replace(settings, scale=False))
     cold = Trainer(trainer.loss).fit(settings)

@@ -6,7 +6,7 @@ from scipy import sparse
 
 from dcsparse.errors import InputError
 from dcsparse.losses.conditioning import swamped_columns
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.hinge.subsets.bounds import proven_loss
 from tests.cases import fit
 from tests.oracles import enumerated, row_costs
@@ -182,13 +182,13 @@ def test_units_whose_weights_would_overflow_are_refused_by_column():
     X, y = separable()
     X[:, 2] *= 1e-310
     with pytest.raises(InputError, match="Column 2"):
-        hinge_loss(X, y)
+        HingeLoss.of(X, y)
 
 
 def test_dca_sees_weights_in_standard_deviations_in_any_units():
     X, y = separable()
     units = np.array([1e155, 1e-200, 1.0, 1e300])
-    np.testing.assert_allclose(hinge_loss(X * units, y).spread, X.std(axis=0) * units)
+    np.testing.assert_allclose(HingeLoss.of(X * units, y).spread, X.std(axis=0) * units)
     expected = fit(X, y, "dca1").weights
     np.testing.assert_allclose(fit(X * units, y, "dca1").weights * units, expected, atol=1e-9)
 
@@ -199,7 +199,7 @@ def test_only_swamped_columns_are_named(store):
     X[:, 1:3] = X[:, 1:3] > 0
     X[:, 3] = np.exp(3 * X[:, 3])
     X[5, [0, 2]], X[:40, 5] = 1e20, -3.4e38
-    assert swamped_columns(hinge_loss(store(X), y)).tolist() == [0, 2, 5]
+    assert swamped_columns(HingeLoss.of(store(X), y)).tolist() == [0, 2, 5]
 
 
 @pytest.mark.parametrize("seed", range(18))

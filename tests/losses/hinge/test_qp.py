@@ -10,7 +10,7 @@ from dcsparse.dca.schemes import make_scheme
 from dcsparse.dca.surrogates import Quadratic
 from dcsparse.losses.hinge.certificate import GAP, relative_gap
 from dcsparse.losses.hinge.cvxpy_solver import CvxpySolver
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.hinge.qp import active_set, hessian, kernel, replay, rows
 from dcsparse.losses.hinge.qp.active_set import ActiveSet
 from dcsparse.losses.hinge.qp.newton import solve_newton
@@ -23,7 +23,7 @@ from tests.cases import awkward_set, plain_set, settings_of
 
 
 def wide_problem(seed, rows=30, features=203):
-    return hinge_loss(*plain_set(seed, rows, features))
+    return HingeLoss.of(*plain_set(seed, rows, features))
 
 
 def sparse_problem(seed):
@@ -32,7 +32,7 @@ def sparse_problem(seed):
     X = 1.0 * (rng.random((160, 170)) < 0.02)
     X[-10:] = X[:10] + X[10:20] - X[20:30]
     y = np.where(X @ rng.normal(size=170) + rng.normal(size=160) > 0, 1.0, -1.0)
-    problem = hinge_loss(sparse.csr_array(np.hstack([X, X[:, :20]])), y)
+    problem = HingeLoss.of(sparse.csr_array(np.hstack([X, X[:, :20]])), y)
     assert problem.is_sparse
     return problem
 
@@ -57,7 +57,7 @@ def fit(trainer, theta, max_iter=40, seed=0, **options):
 @pytest.mark.parametrize("raw", [False, True])
 @pytest.mark.parametrize("seed", [*range(20), 59, 95, 124, 5654])  # the last are hard
 def test_the_solver_matches_cvxpy_on_awkward_sets(raw, seed):
-    problem, rng = hinge_loss(*awkward_set(seed)), np.random.default_rng(seed)
+    problem, rng = HingeLoss.of(*awkward_set(seed)), np.random.default_rng(seed)
     solver, unit = QuadraticSolver(problem), problem.spread if raw else np.ones(problem.n_features)
     for turn in range(2):
         x = rng.uniform(-1, 1, unit.size) * (rng.random(unit.size) < 0.3)
@@ -88,7 +88,7 @@ def test_the_active_set_settles_where_h_spans_fourteen_orders(seed):
 
 @pytest.mark.parametrize("features", [8, 203])
 def test_weights_may_cost_nothing(features):
-    problem, h = hinge_loss(*plain_set(1, 40, features)), np.ones(features)
+    problem, h = HingeLoss.of(*plain_set(1, 40, features)), np.ones(features)
     h[:8] = 0, 0, 1e-3, 1, 1, 1e4, 0, 1
     assert_optimal(problem, h, QuadraticSolver(problem).solve(Quadratic(h / 2)))
 
@@ -113,7 +113,7 @@ def test_newton_answers_when_the_active_set_gives_up(monkeypatch, caplog):
 @pytest.mark.parametrize("features", [40, 160])
 def test_a_working_set_of_rows_matches_cvxpy(features, monkeypatch):
     monkeypatch.setattr(rows, "BATCH", 10)
-    problem = hinge_loss(*plain_set(0, rows=120, features=features, noise=0.3))
+    problem = HingeLoss.of(*plain_set(0, rows=120, features=features, noise=0.3))
     solver = QuadraticSolver(problem)
     for turn, h in enumerate(10.0 ** np.random.default_rng(0).uniform(-4, 0, (3, features))):
         assert_optimal(problem, h, solver.solve(Quadratic(h / 2), turn))
@@ -174,7 +174,7 @@ def test_a_smooth_path_is_extrapolated_and_stays_within_its_bounds():
 @pytest.mark.parametrize("seed", range(3))
 def test_a_tiny_optimum_is_found_as_well_as_a_large_one(n_rows, features, size, seed):
     """On separable rows, a multiple of h has the same weights."""
-    problem = hinge_loss(*plain_set(seed, n_rows, features, noise=0.0))
+    problem = HingeLoss.of(*plain_set(seed, n_rows, features, noise=0.0))
     h = 10.0 ** np.random.default_rng(seed).uniform(0, 8, features)
     expected = CvxpySolver(problem).solve(Quadratic(1e-10 * h))
     weights = QuadraticSolver(problem).solve(Quadratic(size * h)).weights
@@ -187,5 +187,5 @@ def test_few_rows_in_large_units_need_no_fallback(seed, monkeypatch):
     monkeypatch.delattr(CvxpySolver, "solve")
     X, y = plain_set(seed, rows=19, features=2000)
     X = (X + y[:, None] / 2) * 10.0 ** np.random.default_rng(seed).uniform(3, 5, 2000)
-    outcome = fit(Trainer(hinge_loss(X, y)), 0.001, 20, seed, scale=False)
+    outcome = fit(Trainer(HingeLoss.of(X, y)), 0.001, 20, seed, scale=False)
     assert outcome.objectives[-1] < 1e-8  # so the loss is zero

@@ -9,7 +9,7 @@ from dcsparse.errors import SolverError
 from dcsparse.losses import standardise
 from dcsparse.losses.hinge.certificate import GAP, relative_gap
 from dcsparse.losses.hinge.engine import Engine
-from dcsparse.losses.hinge.loss import hinge_loss
+from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.hinge.lp.solver import LinearSolver
 from dcsparse.losses.loss import Solution
 from tests.cases import awkward_set, plain_set
@@ -20,7 +20,7 @@ each_seed = pytest.mark.parametrize("seed", [*range(20), 59, 95, 124, 5654])  # 
 
 @pytest.mark.parametrize("surrogate", [Polyhedral(*np.full((2, 8), 0.05)), Quadratic(np.ones(8))])
 def test_the_check_refuses_a_slightly_wrong_answer(surrogate):
-    problem = hinge_loss(*plain_set(3))
+    problem = HingeLoss.of(*plain_set(3))
     right = Engine(problem).solve(surrogate)
     assert relative_gap(problem, surrogate, right) <= GAP
     for wrong in (
@@ -36,7 +36,7 @@ def test_cvxpy_answers_when_the_tuned_solver_fails(monkeypatch):
         raise SolverError
 
     monkeypatch.setattr(LinearSolver, "solve", fail)
-    problem, surrogate = hinge_loss(*plain_set(4)), Polyhedral(*np.full((2, 8), 0.05))
+    problem, surrogate = HingeLoss.of(*plain_set(4)), Polyhedral(*np.full((2, 8), 0.05))
     assert relative_gap(problem, surrogate, Engine(problem).solve(surrogate)) <= GAP
 
 
@@ -46,7 +46,7 @@ def test_standardising_and_merging_rows_keep_the_loss(threshold, seed):
     X, y = awkward_set(seed)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(standardise, "SPARSE_BELOW", threshold)
-        problem = hinge_loss(sparse.csr_array(X), y)
+        problem = HingeLoss.of(sparse.csr_array(X), y)
     assert problem.is_sparse == bool(threshold)
     weights = np.random.default_rng(seed).normal(size=X.shape[1]) * (problem.column_norms > 0)
     x = weights / problem.spread

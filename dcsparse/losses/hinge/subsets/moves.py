@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dcsparse.arrays import Indices, Mask, Matrix, Vector, dense
+from dcsparse.arrays import Indices, Mask, Matrix, Vector, dense, least_of_runs
 from dcsparse.losses.hinge.problem import HingeProblem
 from dcsparse.losses.linalg import plus_diagonal
 from dcsparse.losses.subsets import Refit
@@ -42,9 +42,7 @@ class NewtonMoves:
     def stand_in(self) -> Indices:
         order, distances = self._neighbours
         is_new = np.append(True, distances > EQUAL_KEYS)
-        first = np.empty_like(order)
-        first[order] = np.minimum.reduceat(order, np.flatnonzero(is_new))[np.cumsum(is_new) - 1]
-        return first
+        return least_of_runs(np.arange(order.size), order, is_new)
 
     @cached_property
     def twins(self) -> list[tuple[int, int]]:

@@ -6,12 +6,9 @@ from math import inf
 import numpy as np
 
 from dcsparse.arrays import Indices, Vector
-from dcsparse.losses.conditioning import swamped_columns
 from dcsparse.losses.smooth.problem import SmoothProblem
-from dcsparse.losses.smooth.subsets.refit import SmoothRefitter
+from dcsparse.losses.smooth.subsets.refit import MOST_RELAXED, SmoothRefitter
 from dcsparse.losses.subsets import Contest, Plane, Prover, Refit, Support, Swaps
-
-MOST_RELAXED = 300  # features, beyond which the loss of them all is not worth its refit
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +40,7 @@ class SmoothSubsets:
     def prover(
         self, candidates: Indices, include: Support, most: float, best: Contest, deadline: float
     ) -> Prover | None:
-        if not self.problem.is_quadratic or swamped_columns(self.problem).size:
+        if not self.problem.is_quadratic or self.problem.swamped:
             return None
         from dcsparse.losses.smooth.subsets.proof import SquaresProver
 

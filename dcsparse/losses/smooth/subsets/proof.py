@@ -19,7 +19,7 @@ from dcsparse.dca.loop import check_deadline
 from dcsparse.losses.linalg import plus_diagonal
 from dcsparse.losses.smooth.newton import Curvature
 from dcsparse.losses.smooth.problem import SmoothProblem
-from dcsparse.losses.smooth.subsets.refit import SmoothRefitter
+from dcsparse.losses.smooth.subsets.refit import MOST_RELAXED, SmoothRefitter
 from dcsparse.losses.smooth.subsets.tree import Tree
 from dcsparse.losses.subsets import Contest, Support
 
@@ -27,7 +27,6 @@ ERROR = 8 * np.finfo(float).eps
 MOST_MARGIN = 1e-3  # beyond which too many supports would need a refit
 MOST_ENTRIES = 60_000_000  # of the tree's matrices, which is about 1 GB
 BLOCK = 200_000  # pairs that are enumerated at once
-MOST_RELAXED = 300  # dependent columns, beyond which the loss of them all is not worth its refit
 
 
 class SquaresProver:

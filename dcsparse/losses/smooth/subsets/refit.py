@@ -13,7 +13,6 @@ from scipy.linalg import lapack
 
 from dcsparse.arrays import Indices, Matrix, Vector
 from dcsparse.dca.loop import check_deadline
-from dcsparse.losses.conditioning import swamped_columns
 from dcsparse.losses.smooth.newton import NewtonFit
 from dcsparse.losses.smooth.problem import SmoothProblem
 from dcsparse.losses.subsets import Refit, Support
@@ -21,6 +20,7 @@ from dcsparse.losses.subsets import Refit, Support
 ERROR = 8 * np.finfo(float).eps  # of a standardised column, once it is in the basis
 SETTLED = 1e-14  # the fall that one more Newton step promises, at which a fit ends
 REACH = 10  # times a fit's size: how far off the optimum is taken to lie, at most
+MOST_RELAXED = 300  # features, beyond which the loss of them all is not worth its refit
 SECONDS, SECONDS_A_PRODUCT = 2e-4, 2e-9
 
 
@@ -81,7 +81,7 @@ class SmoothRefitter:
 
     def proven(self, support: Support, enough: float = inf) -> Refit:
         fit = self._fit(support)
-        if not self._swamped.isdisjoint(support):  # standardising has lost their small values
+        if not self._problem.swamped.isdisjoint(support):
             return fit.refit
         return replace(fit.refit, bound=min(fit.bound, fit.refit.value))
 
@@ -93,10 +93,6 @@ class SmoothRefitter:
         check_deadline(self.deadline)
         self.work += SECONDS + SECONDS_A_PRODUCT * self._problem.n_rows * len(support) ** 2
         return CarefulFit(self._problem, support)
-
-    @cached_property
-    def _swamped(self) -> frozenset[int]:
-        return frozenset(swamped_columns(self._problem).tolist())
 
 
 def _basis(A: Matrix, rounding: Vector) -> tuple[Indices, Matrix, Matrix, float]:
