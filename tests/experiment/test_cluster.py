@@ -100,3 +100,20 @@ def test_no_scheduler_at_the_address(tmp_path, capsys, monkeypatch):
         status, _, error = command(capsys, "run", *arguments)
     assert status == 2
     assert "No Dask scheduler answers" in error
+
+
+def test_a_reply_counts_though_its_worker_is_lost_as_it_arrives(
+    started, address, tmp_path, capsys, monkeypatch
+):
+    gather = cluster.Client._gather
+
+    async def then_lost(client, futures, *given, **options):
+        result = await gather(client, futures, *given, **options)
+        for future in futures if isinstance(futures, list) else [futures]:
+            future._state.lose()
+        return result
+
+    monkeypatch.setattr(cluster.Client, "_gather", then_lost)
+    started(*DASK, "worker", address, *LOOPBACK, "--no-nanny", "--nthreads", "1")
+    arguments = write_config(tmp_path), "--out", tmp_path / "out", "--scheduler", address
+    assert command(capsys, "run", *arguments)[0] == 0

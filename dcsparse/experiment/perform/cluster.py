@@ -5,7 +5,7 @@ import logging
 import pickle
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from functools import cache
 from math import inf
@@ -43,7 +43,6 @@ class _Cluster:
 
     def __init__(self, client: Client, datasets: list[Dataset], say: Callable[[str], None]) -> None:
         self._client, self._say, self._said = client, say, -inf
-        self._executor = client.get_executor(pure=False)
         self._data = {dataset.name: dataset for dataset in datasets}
         self._sent: dict[str, Any] = {}
 
@@ -66,10 +65,17 @@ class _Cluster:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self._sent[name] = self._client.submit(_unpacked, packed, pure=False)
-        version = algorithms_version()
-        return self._executor.submit(
-            _perform_remotely, pickle.dumps(task), self._sent[name], version, log_level()
-        )
+        arguments = pickle.dumps(task), self._sent[name], algorithms_version(), log_level()
+        remote = self._client.submit(_perform_remotely, *arguments, pure=False)
+        loop: Any = self._client.loop
+        return asyncio.run_coroutine_threadsafe(self._reply(remote), loop.asyncio_loop)
+
+    async def _reply(self, remote: Any) -> Reply:
+        """Fetch a reply. Dask's own executor takes one for an error if its worker has just died."""
+        try:
+            return await self._client.gather(remote, asynchronous=True)
+        except CancelledError:
+            raise asyncio.CancelledError from None
 
 
 def _unpacked(packed: bytes) -> Splits:
