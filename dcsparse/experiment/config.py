@@ -47,7 +47,7 @@ class Values(Section):
 
     `theta: updated` is the last θ of the updating procedure, which the paper calls θ*. `params`
     and `grid` hold the parameters of a user's algorithm, penalty or estimator, `max_features`,
-    and the loss's `alpha`.
+    and the loss's `alpha`. `time_limit` is in seconds, for each fit.
     """
 
     lam: Grid | None = None
@@ -55,6 +55,7 @@ class Values(Section):
     a: Grid | None = None
     p: float | None = None
     epsilon: float | None = None
+    time_limit: Annotated[float, Field(gt=0)] | None = None
     params: dict[str, Any] = {}
     grid: dict[str, Choices] = {}
 

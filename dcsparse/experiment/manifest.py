@@ -4,14 +4,19 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from dcsparse.experiment.records import HINGE, Params
+from dcsparse.experiment.records import ACCURACY, HINGE, R2, Params
 
 FORMAT = 3
 SEEDING = (
     "The seed fixes the first split and the folds. NumPy's default generator draws the split of a "
     "later repeat from (seed, repeat), and a start from (seed, CRC-32 of the dataset's name, "
-    "fold + 1 or 0 for a final fit, start), followed by the repeat if that is not 0."
+    "fold + 1 or 0 for a final fit, start), followed by the repeat if that is not 0. It draws a "
+    "simulation from (seed, repeat, CRC-32 of the simulation's keys)."
 )
+
+
+def usual_scoring(loss: str) -> str:
+    return R2 if loss == "squared" else ACCURACY
 
 
 class CellState(StrEnum):
@@ -35,8 +40,8 @@ class CellSettings:
     params : The values that are the same at every grid point.
     defaults : The default values of the parameters of a user's penalty or algorithm.
     options : The config's other keys that reach the fit, such as `tolerance` and `time_limit`.
-        `init` is there only if it is "zero", and `loss` only if it is not the hinge. So the
-        saved work from before those keys keeps its names.
+        `init`, `loss` and `scoring` are there only if they are not the default. So the saved
+        work from before those keys keeps its names.
     starts : The final fits of each repeat.
     algorithms : `algorithms_version` of the code that ran.
     code : A hash of the user's code, if the column has any.
@@ -63,6 +68,11 @@ class CellSettings:
     @property
     def loss(self) -> str:
         return self.options.get("loss", HINGE)
+
+    @property
+    def scoring(self) -> str:
+        """What cross-validation maximises."""
+        return self.options.get("scoring", usual_scoring(self.loss))
 
     @property
     def grid_size(self) -> int:
@@ -114,6 +124,11 @@ class DatasetRecord:
     catalogue : Its name in the catalogue if it is one of the paper's, or else None, however called.
     is_regression : Its target is numeric. All the datasets of a folder agree in this.
     features, train, test, sha256 : Its sizes, and the digest of repeat 0.
+    fingerprint : Two datasets share it if they hold the same rows, in any order and by any names.
+    subjects : The columns that look like a subject who has rows on both sides of a split.
+    copied : The number of test rows of repeat 0 that are copies of training rows.
+    group : The column whose values stay on one side of every split.
+    simulate : The keys of a simulation, whose rows are drawn anew for each repeat.
     unavailable : Why the data could not be had. Then it has no sizes and no cells.
     """
 
@@ -124,7 +139,12 @@ class DatasetRecord:
     train: int = 0
     test: int = 0
     sha256: str = ""
+    fingerprint: str = ""
     notes: tuple[str, ...] = ()
+    subjects: tuple[str, ...] = ()
+    copied: int = 0
+    group: str | None = None
+    simulate: Params | None = None
     unavailable: str | None = None
     cells: dict[str, CellRecord] = field(default_factory=dict)
 

@@ -13,7 +13,7 @@ from dcsparse.experiment.failure import Failure
 from dcsparse.experiment.load import Experiment
 from dcsparse.experiment.load.checks import LoadedColumn, make_fitter
 from dcsparse.experiment.manifest import CellSettings, Machine
-from dcsparse.experiment.records import HINGE, FinalFit, Iteration, Params
+from dcsparse.experiment.records import HINGE, FinalFit, Iteration, Params, Weights
 from dcsparse.experiment.settings import cell_settings
 from dcsparse.losses.named import LOSSES
 from dcsparse.methods.trainer import algorithms_version
@@ -102,12 +102,13 @@ class Task:
 class Answer:
     """The result of one task.
 
-    A fold gives `scores`, one for each grid point. A final task gives `fits` and their `trace`.
+    A fold gives `scores`, one for each grid point. A final task gives the other three lists.
     """
 
     scores: list[FoldScore] = field(default_factory=list)
     fits: list[FinalFit] = field(default_factory=list)
     trace: list[Iteration] = field(default_factory=list)
+    weights: list[Weights] = field(default_factory=list)
     cpu_s: float
     wall_s: float
     machine: Machine

@@ -1,4 +1,4 @@
-"""The rows of a run's three tables. Each field is a column of the CSV file, in this order."""
+"""The rows of a run's tables. Each field is a column of the CSV file, in this order."""
 
 from dataclasses import dataclass, field
 from math import isfinite
@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 Params: TypeAlias = dict[str, Any]  # values that JSON can hold, by the parameter's name
 HINGE = "hinge"  # the loss of whatever names none, as nothing did before format 3
 SEPARATED = "separated"
+INTERCEPT = "(intercept)"
+ACCURACY, BALANCED_ACCURACY, AUC, R2 = SCORINGS = "accuracy", "balanced_accuracy", "auc", "r2"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +32,10 @@ class FinalFit:
     loss, ridge : The loss in `objective`, and its α. An estimator's own `alpha` is in `params`.
     r2_train, r2_test, rmse : A regression's R², which a constant target lacks, and its root mean
         squared error on the test rows.
+    balanced_accuracy, auc : On the test rows, if they have both classes: the mean of the two
+        classes' accuracies, in percent, and the area under the ROC curve.
+    support_f1 : The F1 score of the selected features against the true ones, if those are known.
+    classes_predicted : How many classes occur among the predictions for the test rows.
     """
 
     dataset: str
@@ -62,6 +68,10 @@ class FinalFit:
     r2_train: float | None = None
     r2_test: float | None = None
     rmse: float | None = None
+    balanced_accuracy: float | None = None
+    auc: float | None = None
+    support_f1: float | None = None
+    classes_predicted: int | None = None
 
     def __post_init__(self) -> None:
         """Supply the `init` of a row from before format 3, by the rules of that time."""
@@ -83,7 +93,8 @@ class GridScore:
 
     Attributes
     ----------
-    powc, r2, sf : Means over the folds in which the fit did not fail. A regression has `r2`.
+    powc, r2, balanced_accuracy, auc : The one that `scoring` names is given, and the others not.
+        Like `sf`, it is a mean over the folds in which the fit did not fail.
     empty_folds, capped_folds, failed_folds : The folds in which the model had no feature, the fit
         reached the iteration cap, or the fit failed.
     params : This point's values of the column's `grid`.
@@ -103,23 +114,30 @@ class GridScore:
     params: Params = field(default_factory=dict)
     failed_folds: int = 0
     r2: float | None = None
+    balanced_accuracy: float | None = None
+    auc: float | None = None
 
     @property
     def score(self) -> float | None:
         """What cross-validation maximises."""
-        return self.powc if self.r2 is None else self.r2
+        scores = self.powc, self.r2, self.balanced_accuracy, self.auc
+        return next((one for one in scores if one is not None), None)
 
     @property
     def is_demoted(self) -> bool:
-        """Whether an empty model counts against it. Accuracy can flatter one, and R² cannot."""
-        return self.empty_folds > 0 and self.r2 is None
+        """Whether an empty model counts against it. Only plain accuracy can flatter one."""
+        return self.empty_folds > 0 and self.score == self.powc
 
 
 @dataclass(frozen=True, kw_only=True)
 class Iteration:
-    """f + λΣr(x_j) and θ after one iteration of a first start: a row of `traces.csv`.
+    """The state after one iteration of a first start: a row of `traces.csv`.
 
-    A user's algorithm that has no θ gets f + λ‖x‖₀.
+    Attributes
+    ----------
+    objective : f + λΣr(x_j). A user's algorithm that has no θ gets f + λ‖x‖₀.
+    l0_objective, sf : f + λ‖x‖₀ and ‖x‖₀ of the model that the fit would give if it ended here.
+    cpu_s : The CPU seconds of the fit so far, without those of computing these figures.
     """
 
     dataset: str
@@ -128,3 +146,25 @@ class Iteration:
     objective: float
     theta: float | None = None
     repeat: int = 0
+    l0_objective: float | None = None
+    sf: int | None = None
+    cpu_s: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weights:
+    """One final fit's model, in the data's own units. Each term is a row of `weights.csv.gz`.
+
+    `terms` has each selected feature's name and weight, and last the `INTERCEPT`. A model that is
+    not linear has None for each weight, and no intercept.
+    """
+
+    dataset: str
+    column: str
+    repeat: int
+    start: int
+    terms: list[tuple[str, float | None]]
+
+    @property
+    def features(self) -> list[str]:
+        return [name for name, _ in self.terms if name != INTERCEPT]

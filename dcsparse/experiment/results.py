@@ -1,9 +1,12 @@
 """Find and read the results that runs have stored, in any format so far."""
 
 import csv
+import gzip
 import json
-from dataclasses import dataclass, fields, replace
+import zlib
+from dataclasses import dataclass, field, fields
 from difflib import SequenceMatcher
+from itertools import groupby, takewhile
 from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,12 +15,12 @@ from pydantic import TypeAdapter, ValidationError
 
 from dcsparse.errors import InputError
 from dcsparse.experiment.manifest import FORMAT, Machine, Manifest
-from dcsparse.experiment.records import FinalFit, GridScore, Iteration
+from dcsparse.experiment.records import FinalFit, GridScore, Iteration, Weights
 from dcsparse.text import from_csv_text
 
-Row = TypeVar("Row", FinalFit, GridScore, Iteration)
-NOT_IN_FORMAT_1 = {"repeat", "params", "solver", "failed_folds"}
-NOT_IN_FORMAT_1 |= {"init", "loss", "ridge", "r2", "r2_train", "r2_test", "rmse"}  # nor in 2
+Row = TypeVar("Row", FinalFit, GridScore, Iteration, Weights)
+WEIGHTS = "weights.csv.gz"
+WEIGHT_COLUMNS = ("dataset", "column", "repeat", "start", "feature", "weight")
 DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error)
 
 
@@ -28,18 +31,20 @@ class Repeat:
     runs: list[FinalFit]
     cv: list[GridScore]
     traces: list[Iteration]
+    weights: list[Weights]
     cpu_s: float | None = None
     machines: tuple[Machine, ...] = ()
 
 
 @dataclass(frozen=True)
 class Results:
-    """A run's manifest, its final fits, its cross-validation and its first starts' iterations."""
+    """A run's manifest, its final fits, its cross-validation, its iterations and its models."""
 
     manifest: Manifest
     runs: list[FinalFit]
     cv: list[GridScore]
     traces: list[Iteration]
+    weights: list[Weights] = field(default_factory=list)
 
     def without_unlisted_rows(self) -> "Results":
         """Leave out the rows of any cell that the manifest does not describe."""
@@ -49,7 +54,8 @@ class Results:
         def known(rows: list[Row]) -> list[Row]:
             return [row for row in rows if (row.dataset, row.column) in cells]
 
-        return replace(self, runs=known(self.runs), cv=known(self.cv), traces=known(self.traces))
+        tables = known(self.runs), known(self.cv), known(self.traces), known(self.weights)
+        return Results(self.manifest, *tables)
 
 
 def find_runs(path: Path) -> list[Path]:
@@ -80,9 +86,13 @@ def _runs_near(path: Path) -> list[Path]:
     return sorted(found, key=lambda run: (-SequenceMatcher(a=path.name, b=run.name).ratio(), run))
 
 
-def read_results(folder: Path) -> Results:
-    """Read a run's folder. Without `cv.csv` or `traces.csv`, those rows are empty."""
-    return Results(read_manifest(folder), *read_tables(folder)).without_unlisted_rows()
+def read_results(folder: Path, with_weights: bool = False) -> Results:
+    """Read a run's folder. The weights are by far its largest table, and so are read on request.
+
+    Without `cv.csv` or `traces.csv`, those rows are empty.
+    """
+    manifest, weights = read_manifest(folder), read_weights(folder) if with_weights else []
+    return Results(manifest, *read_tables(folder), weights).without_unlisted_rows()
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -107,6 +117,29 @@ def read_tables(folder: Path) -> tuple[list[FinalFit], list[GridScore], list[Ite
         _read_rows(folder / "cv.csv", GridScore),
         _read_rows(folder / "traces.csv", Iteration),
     )
+
+
+def read_weights(folder: Path) -> list[Weights]:
+    """Read the models, which a folder from before format 3 does not have."""
+    if not (path := folder / WEIGHTS).exists():
+        return []
+    try:
+        with gzip.open(path, "rt", encoding="utf-8-sig", newline="") as file:
+            lines = filter(None, csv.reader(file))
+            if tuple(next(lines, ())) != WEIGHT_COLUMNS:
+                raise ValueError
+            return [
+                Weights(
+                    dataset=from_csv_text(dataset),
+                    column=from_csv_text(column),
+                    repeat=int(repeat),
+                    start=int(start),
+                    terms=[(from_csv_text(n), float(w) if w else None) for *_, n, w in rows],
+                )
+                for (dataset, column, repeat, start), rows in groupby(lines, lambda row: row[:-2])
+            ]
+    except (*DAMAGE, EOFError, zlib.error):
+        raise _damaged(path) from None
 
 
 def _read_rows(path: Path, kind: type[Row]) -> list[Row]:
@@ -142,7 +175,8 @@ def _lacks_lam(row: Row) -> bool:
 
 
 def _header_fault(header: list[str], kind: type[Row]) -> str | None:
-    needed = [field.name for field in fields(kind) if field.name not in NOT_IN_FORMAT_1]
+    # The columns from `repeat` on came after format 1.
+    needed = takewhile(lambda name: name != "repeat", (one.name for one in fields(kind)))
     if not (missing := [name for name in needed if name not in header]):
         return None
     if not header:

@@ -33,6 +33,8 @@ def cell_settings(
     values = _overridden(column, column.per_dataset.get(dataset))
     own = _settings(config, column, method, values, algorithms)
     shared = {key: value for key, value in vars(general).items() if value != getattr(own, key)}
+    if shared.pop("options", None) is not None:  # `per_dataset` can set no other option
+        shared["time_limit"] = general.options.get("time_limit")
     if not general.lam:
         shared["lam"] = "auto"
     if config.scale == "auto":
@@ -75,6 +77,7 @@ def _settings(
         scale=False,
         seed=config.seed,
         folds=config.folds,
+        options={} if values.time_limit is None else {"time_limit": values.time_limit},
         starts=1,
         algorithms=algorithms,
     )
@@ -130,7 +133,7 @@ def _with_method(
         updated_theta=values.theta == "updated",
         a=_axis(values.a or []),
         params=shape | common.params,
-        options=options,
+        options=options | common.options,
         starts=config.starts if method.takes_starts and column.init != "zero" else 1,
     )
 

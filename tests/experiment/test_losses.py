@@ -101,7 +101,7 @@ def test_cross_validation_ranks_by_the_squared_error_even_on_single_rows(folds, 
 
 def test_an_empty_model_wins_a_regression_that_nothing_else_predicts():
     grid = [GridPoint(lam, None, None, {}) for lam in (0.01, 0.5)]
-    assert summarise(grid, [[FoldScore(-0.6, 9), FoldScore(-0.1, 0)]], is_regression=True)[1] == 1
+    assert summarise(grid, [[FoldScore(-0.6, 9), FoldScore(-0.1, 0)]], "r2")[1] == 1
 
 
 def test_a_target_that_is_constant_in_a_fold_and_on_the_test_rows(run_of, tmp_path, capsys):

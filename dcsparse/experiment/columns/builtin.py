@@ -15,7 +15,14 @@ from dcsparse.arrays import Matrix, Vector
 from dcsparse.dca.loop import Status
 from dcsparse.errors import InputError, require_choice
 from dcsparse.experiment.columns.concavity import require_concave, require_penalty_class
-from dcsparse.experiment.columns.fitter import FoldScore, GridPoint, attempted, grid_of, names_of
+from dcsparse.experiment.columns.fitter import (
+    Finals,
+    FoldScore,
+    GridPoint,
+    attempted,
+    grid_of,
+    names_of,
+)
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, imported
 from dcsparse.experiment.records import HINGE, SEPARATED, FinalFit, Iteration, Params
@@ -156,9 +163,7 @@ class MethodFitter:
                 trainer_of.cache_clear()  # the failed solver's state is unknown
         return scores
 
-    def finish(
-        self, point: GridPoint, split: Split, watch: Stopwatch
-    ) -> tuple[list[FinalFit], list[Iteration]]:
+    def finish(self, point: GridPoint, split: Split, watch: Stopwatch) -> Finals:
         # A copy, without what another column's fits have cached on it.
         loss = replace(split.loss(self.cell.loss, self._alpha(point)))
         if self.cell.updated_theta:
@@ -172,7 +177,7 @@ class MethodFitter:
             watch.external += fit_watch.external
             if not start:
                 trace = _trace(model, split)
-        return fits, trace
+        return Finals(fits, trace, [])
 
     @property
     def _method(self) -> Method:

@@ -19,12 +19,19 @@ from threadpoolctl import threadpool_limits
 from dcsparse.arrays import Matrix, Vector, dense
 from dcsparse.dca.loop import Status
 from dcsparse.errors import InputError, suggest
-from dcsparse.experiment.columns.fitter import FoldScore, GridPoint, attempted, grid_of, names_of
+from dcsparse.experiment.columns.fitter import (
+    Finals,
+    FoldScore,
+    GridPoint,
+    attempted,
+    grid_of,
+    names_of,
+)
 from dcsparse.experiment.columns.inspection import init_of, is_regressor, params_of, used_features
 from dcsparse.experiment.columns.linear import linear_loss
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, imported
-from dcsparse.experiment.records import SEPARATED, FinalFit, Iteration, Params
+from dcsparse.experiment.records import SEPARATED, FinalFit, Params
 from dcsparse.experiment.scores import final_scores, validation_score
 from dcsparse.experiment.splits import Split
 from dcsparse.experiment.stopwatch import Stopwatch
@@ -94,9 +101,7 @@ class OwnEstimator:
 
         return [attempted(score, point, is_own_code=True) for point in self.grid]
 
-    def finish(
-        self, point: GridPoint, split: Split, watch: Stopwatch
-    ) -> tuple[list[FinalFit], list[Iteration]]:
+    def finish(self, point: GridPoint, split: Split, watch: Stopwatch) -> Finals:
         fitted, data, (train, test) = self._fitted(point, split), split.data, self._rows(split)
         model, lam, objective = fitted.model, None, None
         support, kind = used_features(model, data.n_features), LOSSES[self.cell.loss]
@@ -123,7 +128,7 @@ class OwnEstimator:
             status=fitted.status,
             features=None if support is None else names_of(support, split),
         )
-        return [row], []
+        return Finals([row], [], [])
 
     def _rows(self, split: Split) -> tuple[Matrix, Matrix]:
         return split.standardised if self.cell.scale else (split.data.X_train, split.data.X_test)

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from dcsparse.arrays import Indices
 from dcsparse.experiment.failure import FAULTS, Failure, failure_of
 from dcsparse.experiment.manifest import CellSettings
-from dcsparse.experiment.records import FinalFit, Iteration, Params
+from dcsparse.experiment.records import FinalFit, Iteration, Params, Weights
 from dcsparse.experiment.splits import Split
 from dcsparse.experiment.stopwatch import Stopwatch
 
@@ -32,6 +32,14 @@ class FoldScore(NamedTuple):
     sf: int | None = None
     is_capped: bool = False
     failure: Failure | None = None
+
+
+class Finals(NamedTuple):
+    """The final fits of one repeat, the iterations of the first, and their models."""
+
+    fits: list[FinalFit]
+    trace: list[Iteration]
+    weights: list[Weights]
 
 
 class Fitter(Protocol):
@@ -58,9 +66,7 @@ class Fitter(Protocol):
     def validate(self, split: Split, watch: Stopwatch) -> list[FoldScore]:
         """Fit and score every grid point on one fold."""
 
-    def finish(
-        self, point: GridPoint, split: Split, watch: Stopwatch
-    ) -> tuple[list[FinalFit], list[Iteration]]:
+    def finish(self, point: GridPoint, split: Split, watch: Stopwatch) -> Finals:
         """Make the final fits, each timed from cold. The rows' `column` is left empty."""
 
 

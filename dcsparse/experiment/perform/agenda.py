@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
-from typing import Protocol
+from typing import Any, Protocol
 
 from dcsparse.experiment.columns.fitter import FoldScore, GridPoint
 from dcsparse.experiment.failure import Failure
 from dcsparse.experiment.plan import Answer, Cell, Plan, Task
-from dcsparse.experiment.records import GridScore
+from dcsparse.experiment.records import ACCURACY, AUC, R2, GridScore
 from dcsparse.experiment.results import Repeat
 
 
@@ -71,7 +71,7 @@ class Agenda:
         """Choose the grid point once every fold is in, and return its final task unless saved."""
         folds, choice = [one.scores for _, one in sorted(self._folds[cell, repeat].items())], 0
         if folds:
-            rows, choice = summarise(cell.fitter.grid, folds, cell.is_regression)
+            rows, choice = summarise(cell.fitter.grid, folds, cell.settings.scoring)
             self._validated[cell, repeat] = rows
             failures = [scores[choice].failure for scores in folds]
             if all(failures) and failures[0]:
@@ -89,6 +89,7 @@ class Agenda:
             [replace(row, column=cell.label) for row in final.fits],
             [replace(s, dataset=cell.dataset, column=cell.label, repeat=repeat) for s in scores],
             [replace(row, column=cell.label) for row in final.trace],
+            [replace(row, column=cell.label) for row in final.weights],
             round(sum(answer.cpu_s for answer in answers), 3),
             tuple(answer.machine for answer in answers),
         )
@@ -96,26 +97,26 @@ class Agenda:
 
 
 def summarise(
-    grid: Sequence[GridPoint], folds: Sequence[Sequence[FoldScore]], is_regression: bool = False
+    grid: Sequence[GridPoint], folds: Sequence[Sequence[FoldScore]], scoring: str = ACCURACY
 ) -> tuple[list[GridScore], int]:
     """Average each grid point over the folds, and give the index of the best, which is marked."""
     points = zip(grid, *folds, strict=True)
-    rows = [_averaged(point, scores, is_regression) for point, *scores in points]
+    rows = [_averaged(point, scores, scoring) for point, *scores in points]
     best = min(range(len(rows)), key=lambda index: _rank(rows[index]))
     rows[best] = replace(rows[best], chosen=True)
     return rows, best
 
 
-def _averaged(point: GridPoint, scores: Sequence[FoldScore], is_regression: bool) -> GridScore:
+def _averaged(point: GridPoint, scores: Sequence[FoldScore], scoring: str) -> GridScore:
     known = [one.score for one in scores if one.score is not None]
-    mean = round(fmean(known), 9 if is_regression else 6) if known else None
+    mean = round(fmean(known), 9 if scoring in (R2, AUC) else 6) if known else None
+    score: dict[str, Any] = {"powc" if scoring == ACCURACY else scoring: mean}
     sizes = [score.sf for score in scores if score.sf is not None]
     return GridScore(
         dataset="",
         column="",
         **point._asdict(),
-        powc=None if is_regression else mean,
-        r2=mean if is_regression else None,
+        **score,
         sf=round(fmean(sizes), 3) if sizes else None,
         empty_folds=sizes.count(0),
         capped_folds=sum(score.is_capped for score in scores),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from logging.handlers import QueueHandler
 from queue import SimpleQueue
+from typing import Any
 
 from dcsparse.experiment.failure import FAULTS, Failure, failure_of
 from dcsparse.experiment.perform.machine import this_machine
@@ -33,14 +34,13 @@ def perform(task: Task, splits: Splits) -> Answer:
     log.debug("Starting %s.", task)
     watch = Stopwatch()
     split = splits.get(settings.seed, task.repeat, task.fold, settings.folds)
+    found: dict[str, Any]
     if task.fold is None:
-        scores, (fits, trace) = [], fitter.finish(fitter.grid[task.choice], split, watch)
+        found = fitter.finish(fitter.grid[task.choice], split, watch)._asdict()
     else:
-        scores, fits, trace = fitter.validate(split, watch), [], []
+        found = {"scores": fitter.validate(split, watch)}
     cpu, wall = watch.seconds(), watch.wall_seconds()
-    return Answer(
-        scores=scores, fits=fits, trace=trace, cpu_s=cpu, wall_s=wall, machine=this_machine()
-    )
+    return Answer(**found, cpu_s=cpu, wall_s=wall, machine=this_machine())
 
 
 def reply_to(task: Task, splits: Splits) -> Reply:

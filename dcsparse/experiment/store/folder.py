@@ -2,22 +2,20 @@
 
 import json
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from time import monotonic
-from typing import Any
 
 from pydantic import TypeAdapter
 
 from dcsparse.errors import InputError
 from dcsparse.experiment.plan import Answer
-from dcsparse.experiment.records import FinalFit, GridScore, Iteration
 from dcsparse.experiment.results import Results
+from dcsparse.experiment.store.tables import write_results
 from dcsparse.logs import listening
-from dcsparse.storage import write_atomically, write_together
-from dcsparse.text import csv_of
+from dcsparse.storage import write_atomically
 
 SHORTEST_PAUSE = 2.0  # seconds between two rewrites during a run
 PAUSE_PER_SECOND = 100  # so that rewriting takes at most a hundredth of the run
@@ -55,29 +53,6 @@ def logged(folder: Path) -> Iterator[None]:
         except BaseException:
             package.info("The run was stopped.", exc_info=True)
             raise
-
-
-def write_results(folder: Path, results: Results) -> None:
-    """Write the tables, and the manifest last, so that it never promises rows that are missing."""
-    manifest = json.dumps(asdict(results.manifest), indent=1, ensure_ascii=False)
-    contents = {
-        folder / "runs.csv": _as_csv(FinalFit, results.runs),
-        folder / "cv.csv": _as_csv(GridScore, results.cv),
-        folder / "traces.csv": _as_csv(Iteration, results.traces),
-        folder / "manifest.json": manifest + "\n",
-    }
-    write_together(contents)
-
-
-def _as_csv(kind: type, rows: Sequence[Any]) -> str:
-    header = [field.name for field in fields(kind)]
-    return csv_of([header, *([_cell(getattr(row, name)) for name in header] for row in rows)])
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, dict):
-        return json.dumps(value, ensure_ascii=False) if value else None
-    return int(value) if isinstance(value, bool) else value
 
 
 class SavedWork:

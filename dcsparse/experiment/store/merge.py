@@ -19,7 +19,7 @@ from dcsparse.experiment.manifest import (
 )
 from dcsparse.experiment.perform.machine import this_machine
 from dcsparse.experiment.plan import Cell, Plan, digest_of
-from dcsparse.experiment.results import Repeat, Results, read_manifest, read_tables
+from dcsparse.experiment.results import Repeat, Results, read_manifest, read_tables, read_weights
 
 Repeats = dict[int, Repeat]
 Place = tuple[str, str]  # a dataset's name and a column's label
@@ -46,13 +46,15 @@ def read_earlier(folder: Path, plan: Plan) -> Earlier:
             )
     rows: dict[Place, Repeats] = defaultdict(dict)
     tables: Iterable[tuple[str, Any]] = zip(
-        ("runs", "cv", "traces"), read_tables(folder), strict=True
+        ("runs", "cv", "traces", "weights"),
+        (*read_tables(folder), read_weights(folder)),
+        strict=True,
     )
     for part, table in tables:
         for row in table:
             repeats = rows[row.dataset, row.column]
             if part == "runs" and row.repeat not in repeats:
-                repeats[row.repeat] = Repeat([], [], [])
+                repeats[row.repeat] = Repeat([], [], [], [])
             if row.repeat in repeats:  # a choice without its final fits is no result
                 getattr(repeats[row.repeat], part).append(row)
     return Earlier(manifest, {place: repeats for place, repeats in rows.items() if repeats})
@@ -98,6 +100,7 @@ def merged(
         [row for repeat in held for row in repeat.runs],
         [row for repeat in held for row in repeat.cv],
         [row for repeat in held for row in repeat.traces],
+        [row for repeat in held for row in repeat.weights],
     )
 
 
