@@ -26,12 +26,17 @@ class TableFormat(StrEnum):
 class MetricKey(StrEnum):
     POWC_TRAIN = "powc_train"
     POWC_TEST = "powc_test"
+    BALANCED_ACCURACY = "balanced_accuracy"
+    AUC = "auc"
     R2_TRAIN = "r2_train"
     R2_TEST = "r2_test"
     RMSE = "rmse"
     SF = "sf"
     CPU_S = "cpu_s"
     OBJECTIVE = "objective"
+    SUPPORT_F1 = "support_f1"
+    STABILITY = "stability"
+    ITERATIONS = "iterations"
 
 
 Runs = Annotated[Path, typer.Argument(help="A run's folder, or any folder above some runs.")]
@@ -56,13 +61,15 @@ def table(
     ] = None,
 ) -> None:
     """Print the tables of stored runs."""
+    from dcsparse.report.absence import absence
     from dcsparse.report.long_csv import long_csv
     from dcsparse.report.metrics import METRICS
     from dcsparse.report.stored import stored_runs
     from dcsparse.report.styles import render
     from dcsparse.report.table import metric_csv, metric_table, run_tables
 
-    runs = _having(stored_runs(path), metric) if metric else stored_runs(path)
+    runs = stored_runs(path, with_weights=metric is MetricKey.STABILITY)
+    runs = _having(runs, metric) if metric else runs
     if style is TableFormat.CSV:
         text = metric_csv(runs, METRICS[metric], paper) if metric else long_csv(runs, paper)
     elif metric:
@@ -70,6 +77,9 @@ def table(
     else:
         text = render((sheet for run in runs for sheet in run_tables(run, paper)), style)
     _finish(text, runs)
+    for run in runs:
+        if metric and (why := absence(run, METRICS[metric])):
+            say(why)
 
 
 def compare(
@@ -118,10 +128,10 @@ def report(
 
 def _having(runs: list[Run], key: str) -> list[Run]:
     """The runs whose kind of target has this metric. Those passed over are named."""
-    from dcsparse.report.metrics import COMMON, METRICS, scores_of
+    from dcsparse.report.metrics import METRICS, metrics_of, scores_of
     from dcsparse.report.wording import listed
 
-    others = [run for run in runs if METRICS[key] not in (*scores_of(run).metrics, *COMMON)]
+    others = [run for run in runs if METRICS[key] not in metrics_of(run)]
     for run in others:
         target = "a numeric target" if run.is_regression else "classes"
         reason = f"{run.place or run.name} predicts {target}, so it has no {key}"

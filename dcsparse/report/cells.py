@@ -4,11 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from math import isfinite
 from statistics import fmean
 from typing import Any, NamedTuple, TypeVar
 
-from dcsparse.experiment.records import HINGE, FinalFit, GridScore, Iteration
+from dcsparse.experiment.records import HINGE, FinalFit, GridScore, Iteration, Params, Weights
+from dcsparse.report.stability import stability_of
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
@@ -37,6 +39,8 @@ class Data:
     """A dataset's names and sizes.
 
     `catalogued` is its name among the paper's datasets. A user's file has none, however called.
+    `same_as` is the title of an earlier dataset of the run that holds the same rows. The fields
+    after it are those of `DatasetRecord`.
     """
 
     name: str
@@ -47,6 +51,16 @@ class Data:
     catalogued: str | None = None
     unavailable: str | None = None
     is_regression: bool = False
+    same_as: str | None = None
+    subjects: tuple[str, ...] = ()
+    copied: int = 0
+    group: str | None = None
+    simulate: Params | None = field(default=None, hash=False)
+
+    @property
+    def overlap(self) -> float:
+        """Nadeau and Bengio's term for splits that share rows. A simulation's share none."""
+        return 0.0 if self.simulate else self.test / self.train
 
 
 @dataclass(frozen=True)
@@ -59,6 +73,7 @@ class Setup:
     name: str
     is_estimator: bool
     loss: str
+    scoring: str
     penalty: str | None
     grid: Mapping[str, tuple[Any, ...]]
     takes_last_theta: bool
@@ -79,6 +94,7 @@ class Cell:
 
     `lacks` gives the reason for each repeat that has no model. An outdated cell shows rows from
     before a change of its settings, code or data, whose replacement is unfinished or failed.
+    `models` is empty unless the weights were read.
     """
 
     data: Data
@@ -90,6 +106,7 @@ class Cell:
     lacks: Mapping[int, Lack] = field(default_factory=dict)
     failure: str = ""
     is_outdated: bool = False
+    models: list[Weights] = field(default_factory=list)
 
     @property
     def fits(self) -> list[FinalFit]:
@@ -107,6 +124,16 @@ class Cell:
     @property
     def has_empty_model(self) -> bool:
         return any(fit.sf == 0 for fit in self.fits)
+
+    @property
+    def predicts_one_class(self) -> bool:
+        """Whether each of its models gives all the test rows the same class."""
+        return {fit.classes_predicted for fit in self.fits if fit.is_scored} == {1}
+
+    @cached_property
+    def stability(self) -> float | None:
+        scored = (fit for fit in self.fits if fit.is_scored)
+        return stability_of(scored, self.models, self.data.features)
 
     @property
     def has_stray_fits(self) -> bool:
@@ -129,10 +156,20 @@ class Cell:
         """The word that a table shows in place of a figure, if the cell has no model at all."""
         return "" if any(fit.is_scored for fit in self.fits) else self.lack or ""
 
+    def values(self, key: str) -> dict[SplitKey, list[float]]:
+        """List a figure's values over the starts, on each split where it is known.
+
+        Stability belongs to the splits together, so each of those that it rests on gets it.
+        """
+        if key == "stability":
+            used = (split for split in self.splits if split.repeat not in self.lacks)
+            return {} if self.stability is None else {split: [self.stability] for split in used}
+        known = {split: known_values(fits, key) for split, fits in self.splits.items()}
+        return {split: values for split, values in known.items() if values}
+
     def means(self, key: str) -> dict[SplitKey, float]:
         """Average a figure over the starts, on each split where it is known."""
-        known = {split: known_values(fits, key) for split, fits in self.splits.items()}
-        return {split: fmean(values) for split, values in known.items() if values}
+        return {split: fmean(values) for split, values in self.values(key).items()}
 
 
 @dataclass(frozen=True)
@@ -163,6 +200,11 @@ class Run:
         return [data for data in self.datasets if data.unavailable is None]
 
     @property
+    def distinct(self) -> list[Data]:
+        """The datasets that count in whatever goes over datasets: the same data only once."""
+        return [data for data in self.available if data.same_as is None]
+
+    @property
     def is_regression(self) -> bool:
         return any(data.is_regression for data in self.available or self.datasets)
 
@@ -185,7 +227,8 @@ class Run:
         return [self.cells[data.name, label] for label in self.labels]
 
     def column(self, label: str) -> list[Cell]:
-        return [self.cells[data.name, label] for data in self.available]
+        """List a column's cells on the distinct datasets."""
+        return [self.cells[data.name, label] for data in self.distinct]
 
 
 def known_values(fits: Iterable[FinalFit], key: str) -> list[float]:

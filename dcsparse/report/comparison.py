@@ -6,7 +6,7 @@ from functools import partial
 from math import log
 from statistics import fmean
 
-from dcsparse.report import statistics
+from dcsparse.report import metrics, statistics
 from dcsparse.report.cells import Cell, Data, Run
 from dcsparse.report.metrics import CPU, OBJECTIVE, POWC1, POWC2, SF, Metric, scores_of, terms
 from dcsparse.report.ranking import TIE, Ranking, rank_columns
@@ -30,8 +30,10 @@ class Measure:
 
 def headline_measures(run: Run) -> tuple[Measure, ...]:
     """List the measures that a verdict speaks of."""
+    added = metrics.added_scores(run.cells.values())
     return (
         Measure(scores_of(run).test, "more accurate", "less accurate"),
+        *(Measure(one, f"better in {one.name}", f"worse in {one.name}") for one in added),
         Measure(SF, "sparser", "less sparse", is_relative=True),
         Measure(CPU, "faster", "slower", is_relative=True, shows_ratios=True),
     )
@@ -95,7 +97,8 @@ class Comparison:
 
     @property
     def headline(self) -> list[Finding]:
-        return [one for one in self.findings if one.measure in headline_measures(self.run)]
+        measures = headline_measures(self.run)
+        return [one for one in self.findings if one.measure in measures]
 
 
 def compare(run: Run, baseline: str | None = None) -> Comparison:
@@ -122,15 +125,23 @@ def paired(cell: Cell, baseline: Cell, measure: Measure) -> Paired | None:
     pairs = [pair for pair in pairs if min(pair) > 0 or not measure.is_relative]
     if not pairs:
         return None
-    overlap = cell.data.test / cell.data.train
+    overlap, step = cell.data.overlap, _step(cell.data, measure.metric)
     mean, baseline_mean = map(fmean, zip(*pairs, strict=True))
-    step = {POWC1: 100 / cell.data.train, POWC2: 100 / cell.data.test, SF: 1}.get(measure.metric, 0)
     difference = mean_interval([_unless_tied(a - b, b) for a, b in pairs], overlap, step)
     log_ratio, effect = None, _unless_tied(difference.mean, baseline_mean)
     if measure.is_relative:
         log_ratio = mean_interval([_unless_tied(log(a / b)) for a, b in pairs], overlap)
         effect = _unless_tied(log_ratio.mean if measure.shows_ratios else log(mean / baseline_mean))
     return Paired(len(pairs), mean, baseline_mean, difference, log_ratio, effect)
+
+
+def _step(data: Data, metric: Metric) -> float:
+    """Say how far one row or one feature moves a figure, or 0 if it has no such steps."""
+    if metric is metrics.SUPPORT_F1 and data.simulate:
+        return 1 / (2 * data.simulate["nonzero"] + 1)  # one false feature beside the true ones
+    test_row = 100 / data.test
+    steps = {POWC1: 100 / data.train, POWC2: test_row, metrics.BALANCED: test_row, SF: 1}
+    return steps.get(metric, 0)
 
 
 def _finding(run: Run, measure: Measure, baseline: str, others: Sequence[str]) -> Finding:

@@ -8,6 +8,7 @@ from dcsparse.report import notes
 from dcsparse.report.cells import Cell, Run
 from dcsparse.report.comparison import Comparison, Duel, Finding, Measure
 from dcsparse.report.metrics import CPU, OBJECTIVE, POWC2, RMSE, SF
+from dcsparse.report.pitfalls import pitfalls
 from dcsparse.report.sheet import Block, Entry, Line, Part, Prose, Sheet
 from dcsparse.report.statistics import LEVEL, Estimate, accuracy_interval
 from dcsparse.report.table import rank_line
@@ -56,6 +57,7 @@ def _conclusion(comparison: Comparison) -> Prose:
             *notes.empty_models(run),
             *notes.cut_short(run),
             *notes.doubts(run),
+            *pitfalls(run),
         ),
     )
 
@@ -63,7 +65,7 @@ def _conclusion(comparison: Comparison) -> Prose:
 def _sheet(run: Run, finding: Finding) -> Sheet:
     measure, baseline = finding.measure, finding.labels[0]
     lines: list[Line] = []
-    for data in run.available:
+    for data in run.distinct:
         cells = [run.cells[data.name, label] for label in finding.labels]
         estimates = [_own(cells[0], measure), *(_against(finding, cell) for cell in cells[1:])]
         styles = [measure.metric.shown] + [_style(measure, measure.shows_ratios)] * len(cells[1:])
@@ -153,12 +155,13 @@ def _notes(run: Run, finding: Finding) -> Iterator[str]:
         text += f", in {measure.metric.unit}"
     if measure.metric is POWC2:
         text += ", with Wilson's interval for the number of test rows"
+        text += ", which is too narrow for grouped rows" * any(d.group for d in run.distinct)
     text += (
         f". The others show their {'ratio to' if measure.shows_ratios else 'difference from'} it"
     )
     if run.repeats > 1:
         most = "up to " * bool(short)
-        text += f", paired over {most}{run.repeats} splits, with Nadeau and Bengio's interval"
+        text += f", paired over {most}{run.repeats} splits, with {_interval_name(run)}"
     yield f"{text}."
     if not finding.duels:
         yield f"No column has a figure to set against that of {baseline}."
@@ -176,6 +179,15 @@ def _notes(run: Run, finding: Finding) -> Iterator[str]:
         yield f"Left out, for lack of an objective at the {terms} of {baseline}: {listed(others)}."
     if short:
         yield f"Not paired on every split, for lack of a figure: {notes.places(short)}."
+
+
+def _interval_name(run: Run) -> str:
+    simulated = [bool(data.simulate) for data in run.distinct]
+    if not any(simulated):
+        return "Nadeau and Bengio's interval"
+    if all(simulated):
+        return "Student's interval, since a simulation's splits are independent"
+    return "Nadeau and Bengio's interval, or Student's for a simulation's independent splits"
 
 
 def _friedman(finding: Finding) -> Iterator[str]:

@@ -10,6 +10,8 @@ from dcsparse.report import metrics, notes
 from dcsparse.report.cells import Cell, Data, Lack, Run, grouped
 from dcsparse.report.metrics import BOUND, CPU, GAP, OBJECTIVE, POWC1, POWC2, SF, Metric, scores_of
 from dcsparse.report.paper import Counterparts, counterparts, paper_notes
+from dcsparse.report.pitfalls import pitfalls
+from dcsparse.report.table import meanings
 from dcsparse.text import csv_of
 
 HEADER = ["table", "dataset", "metric", "column", "text", "mean", "sd", "best", "paper"]
@@ -19,6 +21,9 @@ DIGITS = {
     metrics.R2_TRAIN: "z.3f",
     metrics.R2_TEST: "z.3f",
     metrics.RMSE: ".4g",
+    metrics.BALANCED: ".1f",
+    metrics.AUC: ".3f",
+    metrics.SUPPORT_F1: ".3f",
     SF: ".1f",
     metrics.PENALISED: ".1f",
     OBJECTIVE: ".5g",
@@ -54,10 +59,12 @@ def _rows(run: Run, data: Data, printed: Counterparts) -> Iterator[list[object]]
         (name, metrics.symbol_of(name), [_parameter(run, c, name) for c in cells], set[str]())
         for name in metrics.parameter_names(cells)
     ]
+    hidden = {*metrics.ON_CLASSES.optional} - {*metrics.added_scores(cells)}
+    hidden |= set() if run.seeks_optimum else {OBJECTIVE, GAP, BOUND}
     lines += [
         (one.key, one.label, [_figure(run, c, one) for c in cells], _best(run, cells, one))
         for one in DIGITS
-        if run.seeks_optimum or one not in (OBJECTIVE, GAP, BOUND)
+        if one not in hidden
     ]
     for key, name, figures, best in lines:
         for label, figure in zip(run.labels, figures, strict=True):
@@ -116,6 +123,8 @@ def _notes(run: Run) -> Iterator[str]:
         f"{MEANINGS[scores_of(run)]} SF: selected features. CPU: seconds a fit. "
         f"Mean ± standard deviation over the {over}."
     )
+    if added := metrics.added_scores(cells):
+        yield meanings(run, added)
     yield from notes.losses(run)
     if run.seeks_optimum:
         among = "" if run.has_only_hinge else f" of the same {notes.shared_terms(run)}"
@@ -125,8 +134,7 @@ def _notes(run: Run) -> Iterator[str]:
         )
     yield from notes.legend(run, map(notes.status_marks, cells))
     yield from notes.unlike_starts(run)
-    if limits := notes.time_limits(run):
-        yield f"The time limit is {limits} s" + "; the paper's is 3600 s" * run.has_only_hinge + "."
+    yield from notes.time_limits(run, "; the paper's is 3600 s" * run.has_only_hinge)
     if any(fit.big_m for cell in cells for fit in cell.fits):
         yield "Box bound: CBC's bound on f + λ‖x‖₀, which holds inside the big-M box only."
     if any(cell.means(metrics.PENALISED.key) for cell in cells):
@@ -144,5 +152,6 @@ def _notes(run: Run) -> Iterator[str]:
                 yield f"{cell.label} on {data.title} failed: {cell.failure}"
     yield from notes.empty_models(run)
     yield from notes.doubts(run)
+    yield from pitfalls(run)
     if run.not_run:
         yield f"Not run yet: {', '.join(run.not_run)}."

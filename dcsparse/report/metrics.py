@@ -1,12 +1,13 @@
 """The figures that a table can show, how each is summarised, and which cell is the best."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from math import isfinite
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
+from dcsparse.experiment import records
 from dcsparse.experiment.records import FinalFit, GridScore
 from dcsparse.report.cells import Cell, Run, SplitKey, fullest_splits, grouped, known_values
 from dcsparse.report.wording import rounded, short, typeset
@@ -20,7 +21,7 @@ def _tenths(value: float) -> str:
 
 
 def _thousandths(value: float) -> str:
-    """Print an R², which has no lower limit."""
+    """Print a score of at most 1. An R² has no lower limit."""
     return typeset(f"{value:z.3f}") if abs(value) < 100 else rounded(value, 3)
 
 
@@ -49,7 +50,7 @@ def _in_two_digits(sd: float, mean: float) -> str:
 class Metric:
     """One kind of figure in a table, and how it is printed.
 
-    `key` is its column in runs.csv. `sense` is +1 where more is better, and −1 where less is.
+    `key` is its name in `--metric` and runs.csv. `sense` is +1 where more is better, −1 where less.
     `spread` prints a standard deviation beside its mean, or nothing if it would round away.
     """
 
@@ -69,6 +70,13 @@ POWC2 = Metric("powc_test", "POWC2", "test accuracy", _tenths, 1, _in_tenths, un
 R2_TRAIN = Metric("r2_train", "R² train", "training R²", _thousandths, 1, _in_thousandths)
 R2_TEST = Metric("r2_test", "R² test", "test R²", _thousandths, 1, _in_thousandths)
 RMSE = Metric("rmse", "RMSE", "test RMSE", _error, -1, _in_two_digits, unit="the target's units")
+BALANCED = Metric(
+    "balanced_accuracy", "Balanced", "balanced accuracy", _tenths, 1, _in_tenths, unit="percent"
+)
+AUC = Metric("auc", "AUC", "AUC", _thousandths, 1, _in_thousandths)
+SUPPORT_F1 = Metric("support_f1", "Support F1", "support F1", _thousandths, 1, _in_thousandths)
+STABILITY = Metric("stability", "Stability", "stability", _thousandths, 1)
+ITERATIONS = Metric("iterations", "Iterations", "iterations", _tenths, -1)
 SF = Metric("sf", "SF", "selected features", _tenths, -1, _in_tenths)
 CPU = Metric("cpu_s", "CPU", "CPU time", _seconds, -1, unit="seconds")
 OBJECTIVE = Metric("objective", "Objective", "ℓ0 objective", _precise, -1, depends_on_lam=True)
@@ -78,14 +86,32 @@ BOUND = Metric("lower_bound", "Bound", "lower bound", _precise)
 BOX_BOUND = Metric("box_bound", "Box bound", "bound in the box", _precise)
 
 
+class Criterion(NamedTuple):
+    """A score that cross-validation can maximise, as a sentence and as an axis name it."""
+
+    name: str
+    axis: str
+
+
+CRITERIA = {
+    records.ACCURACY: Criterion("accuracy", "accuracy, %"),
+    records.BALANCED_ACCURACY: Criterion("balanced accuracy", "balanced accuracy, %"),
+    records.AUC: Criterion("AUC", "AUC"),
+    records.R2: Criterion("R²", "R²"),
+}
+
+
 class Scores(NamedTuple):
-    """The metrics that say how well a run's models predict, and the words that go with them."""
+    """The metrics that say how well a run's models predict, and the words that go with them.
+
+    The `optional` ones are shown on request, or where cross-validation maximises them.
+    """
 
     train: Metric
     test: Metric
     errors: tuple[Metric, ...]
-    name: str
-    axis: str
+    optional: tuple[Metric, ...]
+    usual: Criterion
     empty_guess: str
 
     @property
@@ -93,14 +119,34 @@ class Scores(NamedTuple):
         return self.train, self.test, *self.errors
 
 
-ON_CLASSES = Scores(POWC1, POWC2, (), "accuracy", "accuracy, %", "the larger class")
-ON_NUMBERS = Scores(R2_TRAIN, R2_TEST, (RMSE,), "R²", "R²", "the mean")
-COMMON = (SF, CPU, OBJECTIVE)
-METRICS = {one.key: one for one in (*ON_CLASSES.metrics, *ON_NUMBERS.metrics, *COMMON)}
+ON_CLASSES = Scores(
+    POWC1, POWC2, (), (BALANCED, AUC), CRITERIA[records.ACCURACY], "the larger class"
+)
+ON_NUMBERS = Scores(R2_TRAIN, R2_TEST, (RMSE,), (), CRITERIA[records.R2], "the mean")
+COMMON = (SF, CPU, OBJECTIVE, SUPPORT_F1, STABILITY, ITERATIONS)
+METRICS = {
+    one.key: one
+    for one in (*ON_CLASSES.metrics, *ON_CLASSES.optional, *ON_NUMBERS.metrics, *COMMON)
+}
 
 
 def scores_of(run: Run) -> Scores:
     return ON_NUMBERS if run.is_regression else ON_CLASSES
+
+
+def metrics_of(run: Run) -> tuple[Metric, ...]:
+    """List the metrics that suit a run's kind of target."""
+    return *scores_of(run).metrics, *scores_of(run).optional, *COMMON
+
+
+def added_scores(cells: Collection[Cell]) -> list[Metric]:
+    """List the scores that these cells show unasked, besides the usual ones.
+
+    They are what cross-validation maximises, and support F1 where the true features are known.
+    """
+    scorings = {cell.setup.scoring for cell in cells if cell.setup}
+    has_truth = any(cell.values(SUPPORT_F1.key) for cell in cells)
+    return [one for one in ON_CLASSES.optional if one.key in scorings] + [SUPPORT_F1] * has_truth
 
 
 class Terms(NamedTuple):
@@ -125,12 +171,8 @@ class Summary:
 
 def summary(run: Run, cell: Cell, key: str) -> Summary | None:
     """Average a cell's figure over the splits if the run has repeats, else over the starts."""
-    if key == GAP.key:
-        splits = _gaps(run, cell)
-    else:
-        splits = [known_values(fits, key) for fits in cell.splits.values()]
-    splits = [values for values in splits if values]
-    if not splits:
+    found = _gaps(run, cell) if key == GAP.key else cell.values(key).values()
+    if not (splits := [values for values in found if values]):
         return None
     return summary_of(list(map(fmean, splits)) if run.repeats > 1 else splits[0])
 
@@ -142,16 +184,11 @@ def summary_of(values: Sequence[float]) -> Summary:
 def rivals(cells: Sequence[Cell], metric: Metric) -> list[list[Cell]]:
     """Group one dataset's cells into those that may compete for the best figure.
 
-    They share their splits, and their `Terms` if the figure depends on λ. An empty model competes
-    on the objective alone: elsewhere it would win by selecting nothing or naming the larger class.
+    They share their splits, and their `Terms` if the figure depends on λ.
     """
     key = OBJECTIVE.key if metric is GAP else metric.key
     splits = fullest_splits(cells, key)
-    entrants = [
-        cell
-        for cell in cells
-        if cell.means(key).keys() == splits and (metric.depends_on_lam or not cell.has_empty_model)
-    ]
+    entrants = [c for c in cells if c.means(key).keys() == splits and _may_win(c, metric)]
 
     def league(cell: Cell) -> Hashable:
         return metric.depends_on_lam and frozenset(terms(cell).items())
@@ -212,6 +249,13 @@ def values_text(values: Sequence[Any]) -> str:
     if len(texts) > 1 and all(map(is_number, values)):
         return f"{value_text(min(values))} to {value_text(max(values))}"
     return ", ".join(texts)
+
+
+def _may_win(cell: Cell, metric: Metric) -> bool:
+    """Bar a cell that would win by selecting nothing, or by always naming the larger class."""
+    if cell.has_empty_model:
+        return metric.depends_on_lam
+    return not (metric in (POWC1, POWC2) and cell.predicts_one_class)
 
 
 def _gaps(run: Run, cell: Cell) -> list[list[float]]:

@@ -11,6 +11,7 @@ from dcsparse.text import counted
 EMPTY_MARK = "∅"
 MARKS = {"iteration_cap": "†", "time_limit": "‡", "optimal_in_box": "§", "optimal": "¶"}
 OUT_OF_TIME = ("time_limit", "no_incumbent")
+ALWAYS_LIMITED = {"milp", "exact"}
 LEGEND = {
     "†": "Some of these fits reached the iteration cap.",
     "‡": "Stopped by the time limit, with the best model found until then.",
@@ -51,6 +52,15 @@ def averaging(run: Run, has_spread: bool) -> str:
     return f"Mean ± standard deviation over {over}{averaged}; a ± that rounds to 0 is left out."
 
 
+def stability_basis(run: Run) -> str:
+    """Say what a stability is taken over, and why a cell may have none."""
+    starts = ", for each start, and then averaged" * _has_starts(run)
+    return (
+        f"It is taken over {counted(run.repeats, 'train/test split')}{starts}. It needs two splits "
+        "whose features are known, and is undefined if none or all are always selected."
+    )
+
+
 def losses(run: Run) -> Iterator[str]:
     """Name each column's loss, unless all have the paper's."""
     if not run.has_only_hinge:
@@ -66,11 +76,23 @@ def shared_terms(run: Run) -> str:
     return "λ" if run.has_only_hinge else "loss, alpha and λ"
 
 
-def time_limits(run: Run) -> str:
-    """Print the time limits of the fits, as in "60 or 120". It is empty if none had one."""
-    setups = (cell.setup for cell in run.cells.values() if cell.setup and cell.splits)
-    limits = sorted({setup.time_limit for setup in setups if setup.time_limit})
-    return " or ".join(f"{limit:g}" for limit in limits)
+def time_limits(run: Run, aside: str = "") -> Iterator[str]:
+    """State the fits' time limits, by column unless it is the one of the MILP and `exact`.
+
+    `aside` follows only that one.
+    """
+    limits: dict[str, set[float]] = {}
+    methods = set()
+    for cell in run.cells.values():
+        if cell.setup and cell.setup.time_limit and cell.splits:
+            limits.setdefault(cell.label, set()).add(cell.setup.time_limit)
+            methods.add(cell.setup.name)
+    labels = grouped(limits, lambda one: " or ".join(f"{s:g}" for s in sorted(limits[one])))
+    if len(labels) == 1 and methods <= ALWAYS_LIMITED:
+        yield f"The time limit is {min(labels)} s{aside}."
+    elif labels:
+        parts = (f"{seconds} s for {listed(own)}" for seconds, own in labels.items())
+        yield f"The time limit is {'; '.join(parts)}."
 
 
 def missing_cells(run: Run) -> Iterator[str]:

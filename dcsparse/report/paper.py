@@ -142,7 +142,9 @@ def _changes(cell: Cell, printed: Printed) -> Iterator[str]:
         yield f"a start at zero instead of {STARTS} random ones"
     elif cell.inits and setup.starts != STARTS:
         yield f"{setup.starts} start{'s' * (setup.starts > 1)} instead of {STARTS}"
-    if setup.time_limit and setup.time_limit != TIME_LIMIT:
+    if setup.time_limit and printed.column != "CPLEX":
+        yield f"a time limit of {setup.time_limit:g} s instead of none"
+    elif setup.time_limit and setup.time_limit != TIME_LIMIT:
         yield f"a time limit of {setup.time_limit:g} s instead of {TIME_LIMIT} s"
     if setup.is_scaled:
         yield "standardised features"

@@ -52,7 +52,7 @@ def rank_columns(run: Run, metric: Metric, labels: Sequence[str]) -> Ranking:
 
     Where cells are missing, the columns or datasets that cost the fewest cells are left out.
     """
-    figures = {data: _figures(run, data, metric, labels) for data in run.available}
+    figures = {data: _figures(run, data, metric, labels) for data in run.distinct}
     fullest_first = sorted(labels, key=lambda one: -sum(one in row for row in figures.values()))
     kept: list[str] = []
     datasets: list[Data] = []

@@ -1,8 +1,7 @@
 """Find the stored runs below a folder, and arrange each one's rows as a grid of cells."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import starmap
 from os.path import commonpath, relpath
 from pathlib import Path
 from typing import TypeVar
@@ -15,11 +14,11 @@ from dcsparse.experiment.manifest import (
     DatasetRecord,
     Manifest,
 )
-from dcsparse.experiment.records import FinalFit, GridScore, Iteration
+from dcsparse.experiment.records import FinalFit, GridScore, Iteration, Weights
 from dcsparse.experiment.results import Results, find_runs, read_results
 from dcsparse.report.cells import Cell, Data, Lack, Run, Setup, SplitKey, grouped
 
-Record = TypeVar("Record", FinalFit, GridScore, Iteration)
+Record = TypeVar("Record", FinalFit, GridScore, Iteration, Weights)
 # What the manifest calls a difference between cells, where that is not a config's key.
 DIFFERENCES = {"code": "the user's code", "algorithms": "the version of the solvers"}
 STATES = {
@@ -41,13 +40,13 @@ def common_folder(*paths: Path) -> Path:
     return common.relative_to(here) if common.is_relative_to(here) else common
 
 
-def stored_runs(*paths: Path) -> list[Run]:
+def stored_runs(*paths: Path, with_weights: bool = False) -> list[Run]:
     """Read every run in or below the folders. Runs of one title get their folders added."""
     folders = {folder.resolve(): folder for path in paths for folder in find_runs(path)}
     top, runs = common_folder(*paths), []
     for folder in folders.values():
         place = Path(relpath(folder, top)).as_posix() if len(folders) > 1 else ""
-        runs.append(arranged(read_results(folder), folder, place))
+        runs.append(arranged(read_results(folder, with_weights), folder, place))
     titles = [run.title for run in runs]
     return [
         replace(run, title=f"{run.title} ({run.place})") if titles.count(run.title) > 1 else run
@@ -58,17 +57,22 @@ def stored_runs(*paths: Path) -> list[Run]:
 def arranged(results: Results, folder: Path, place: str = "") -> Run:
     """Sort a run's stored rows into a cell for each dataset and column."""
     manifest = results.manifest
-    datasets = tuple(starmap(_data, manifest.datasets.items()))
+    datasets = tuple(_datasets(manifest.datasets))
     records = [cell for one in manifest.datasets.values() for cell in one.cells.values()]
     asked = [cell.repeats for cell in records] + [fit.repeat + 1 for fit in results.runs]
     repeats = max(asked, default=1)
     fits, scores, traces = _by_cell(results.runs), _by_cell(results.cv), _by_cell(results.traces)
-    cells = {}
+    models, cells = _by_cell(results.weights), {}
     for data in datasets:
         for label in manifest.columns:
             key, record = (data.name, label), manifest.datasets[data.name].cells.get(label)
             cell = _cell(data, label, record, fits.pop(key, []), repeats)
-            cells[key] = replace(cell, scores=scores.get(key, []), trace=traces.get(key, []))
+            cells[key] = replace(
+                cell,
+                scores=scores.get(key, []),
+                trace=traces.get(key, []),
+                models=models.get(key, []),
+            )
     has_sizes = all(
         data.unavailable or min(data.features, data.train, data.test) for data in datasets
     )
@@ -95,9 +99,34 @@ def arranged(results: Results, folder: Path, place: str = "") -> Run:
     )
 
 
-def _data(name: str, one: DatasetRecord) -> Data:
-    sizes = one.features, one.train, one.test
-    return Data(name, one.title, *sizes, one.catalogue, one.unavailable, one.is_regression)
+def _datasets(records: Mapping[str, DatasetRecord]) -> Iterator[Data]:
+    distinct: list[DatasetRecord] = []
+    for name, one in records.items():
+        same_as = next((other.title for other in distinct if _is_same_data(one, other)), None)
+        if same_as is None and one.unavailable is None:
+            distinct.append(one)
+        yield Data(
+            name=name,
+            title=one.title,
+            features=one.features,
+            train=one.train,
+            test=one.test,
+            catalogued=one.catalogue,
+            unavailable=one.unavailable,
+            is_regression=one.is_regression,
+            same_as=same_as,
+            subjects=one.subjects,
+            copied=one.copied,
+            group=one.group,
+            simulate=one.simulate,
+        )
+
+
+def _is_same_data(one: DatasetRecord, other: DatasetRecord) -> bool:
+    """Compare by the fingerprints, or by the digests if a record is too old to have one."""
+    if one.fingerprint and other.fingerprint:
+        return one.fingerprint == other.fingerprint
+    return bool(one.sha256) and one.sha256 == other.sha256
 
 
 def _by_cell(records: Iterable[Record]) -> dict[tuple[str, str], list[Record]]:
@@ -133,6 +162,7 @@ def _setup(settings: CellSettings) -> Setup:
         name=settings.method or settings.estimator or "",
         is_estimator=settings.estimator is not None,
         loss=settings.loss,
+        scoring=settings.scoring,
         penalty=settings.penalty,
         grid=fixed | {name: tuple(values) for name, values in axes.items() if values},
         takes_last_theta=settings.updated_theta,

@@ -1,6 +1,6 @@
 """A run's tables: the paper's layout, the chosen parameters, and one metric by itself."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from dcsparse.experiment.records import HINGE
@@ -8,6 +8,7 @@ from dcsparse.report import metrics, notes
 from dcsparse.report.cells import Cell, Data, Run
 from dcsparse.report.metrics import CPU, OBJECTIVE, POWC1, POWC2, SF, Metric, scores_of
 from dcsparse.report.paper import Counterparts, counterparts, paper_notes
+from dcsparse.report.pitfalls import pitfalls
 from dcsparse.report.ranking import Ranking, rank_columns
 from dcsparse.report.sheet import Block, Entry, Line, Sheet
 from dcsparse.report.wording import listed
@@ -19,6 +20,12 @@ MEANINGS = {
     metrics.R2_TRAIN: "the share of the target's variance that is explained on the training rows",
     metrics.R2_TEST: "that share on the test rows, which is negative if their mean predicts better",
     metrics.RMSE: "the root mean squared error on the test rows, in the target's units",
+    metrics.BALANCED: "the mean of the two classes' accuracies on the test rows, in percent",
+    metrics.AUC: "the area under the ROC curve on the test rows, where guessing gets 0.5",
+    metrics.SUPPORT_F1: "how well the selected features match the true ones, from 0 to 1",
+    metrics.STABILITY: "how far the splits select the same features, by Nogueira, Sechidis and "
+    "Brown's measure: 1 if always, and about 0 by chance",
+    metrics.ITERATIONS: "the steps of one fit, whose cost differs from method to method",
     SF: "selected features",
     CPU: "seconds for one fit, without cross-validation",
     OBJECTIVE: "f + λ‖x‖₀, the {loss} loss on the training rows plus λ for each feature",
@@ -50,8 +57,10 @@ def metric_table(run: Run, metric: Metric, paper: bool = False) -> Sheet:
     blocks = [Block(tuple(lines))]
     if ranking.labels:
         blocks.append(Block((rank_line(ranking, run.labels),)))
+    is_stability = metric is metrics.STABILITY
+    basis = notes.stability_basis(run) if is_stability else notes.averaging(run, has_spread=False)
     remarks = [
-        f"{_meanings(run, [metric])} {notes.averaging(run, has_spread=False)}",
+        f"{meanings(run, [metric])} {basis}",
         *[_same_terms(run)] * metric.depends_on_lam,
         ranking.note,
         *_caveats(run, blocks),
@@ -99,16 +108,25 @@ def rank_line(ranking: Ranking, labels: Sequence[str]) -> Line:
     return Line("Mean rank", tuple(entries))
 
 
+def meanings(run: Run, shown: Sequence[Metric]) -> str:
+    losses = ["weighted hinge" if loss == HINGE else loss for loss in run.losses or [HINGE]]
+    text = " ".join(f"{metric.label}: {MEANINGS[metric]}." for metric in shown)
+    return text.format(loss=listed(losses, "or"), terms=notes.shared_terms(run))
+
+
 def _results(run: Run, printed: Counterparts | None) -> Sheet:
-    shown, blocks = (*scores_of(run).metrics, SF, CPU), []
+    def shown(cells: Collection[Cell]) -> list[Metric]:
+        return [*scores_of(run).metrics, *metrics.added_scores(cells), SF, CPU]
+
+    blocks = []
     for data in run.available:
         lines: list[Line] = []
-        for metric in shown:
-            lines.append(Line(metric.label, _entries(run, data, metric, metric is shown[0])))
+        for place, metric in enumerate(shown(run.row(data))):
+            lines.append(Line(metric.label, _entries(run, data, metric, says_why=place == 0)))
             lines += _quoted(run, data, metric.key, printed or {})
         blocks.append(Block(tuple(lines), data.title, counted(data.features, "feature")))
     remarks = [
-        f"{_meanings(run, shown)} {notes.averaging(run, has_spread=True)}",
+        f"{meanings(run, shown(run.cells.values()))} {notes.averaging(run, has_spread=True)}",
         *_caveats(run, blocks),
         *(() if printed is None else paper_notes(run, printed)),
     ]
@@ -142,7 +160,7 @@ def _parameters(run: Run, printed: Counterparts) -> Sheet:
             blocks.append(Block(tuple(lines), metric.label))
             shown.append(metric)
     if shown:
-        remarks.append(_meanings(run, shown) + f" {_same_terms(run)}" * (OBJECTIVE in shown))
+        remarks.append(meanings(run, shown) + f" {_same_terms(run)}" * (OBJECTIVE in shown))
     subject = "parameters and bounds" if set(shown) - {metrics.PENALISED} else "parameters"
     return Sheet(
         f"{run.title} — {subject}",
@@ -227,12 +245,6 @@ def _if_filled(line: Line) -> list[Line]:
     return [line] if any(entry.text for entry in line.entries) else []
 
 
-def _meanings(run: Run, shown: Sequence[Metric]) -> str:
-    losses = ["weighted hinge" if loss == HINGE else loss for loss in run.losses or [HINGE]]
-    text = " ".join(f"{metric.label}: {MEANINGS[metric]}." for metric in shown)
-    return text.format(loss=listed(losses, "or"), terms=notes.shared_terms(run))
-
-
 def _same_terms(run: Run) -> str:
     terms = "λ is" if run.has_only_hinge else f"the {notes.shared_terms(run)} are"
     return f"Objectives are compared only where {terms} the same."
@@ -245,7 +257,7 @@ def _marks(blocks: Sequence[Block]) -> Iterator[str]:
 def _caveats(run: Run, blocks: Sequence[Block]) -> Iterator[str]:
     yield from notes.losses(run)
     yield from notes.legend(run, _marks(blocks))
-    if limits := notes.time_limits(run):
-        yield f"The time limit is {limits} s."
+    yield from notes.time_limits(run)
     yield from notes.missing_cells(run)
     yield from notes.doubts(run)
+    yield from pitfalls(run)

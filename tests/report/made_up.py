@@ -43,8 +43,13 @@ def fits_of(key, table, **figures):
     ]
 
 
-def run_of(fits, cells=None, cv=(), catalogue=None, is_regression=False, **settings):
-    """`cells` changes or adds records, by dataset and column. Keys of `SETTINGS` go there."""
+def run_of(
+    fits, cells=None, cv=(), catalogue=None, is_regression=False, data=None, weights=(), **settings
+):
+    """`cells` changes or adds records, by dataset and column. Keys of `SETTINGS` go there.
+
+    `data` changes the datasets' records, by name.
+    """
     repeats, cells = max(one.repeat for one in fits) + 1, cells or {}
     places = dict.fromkeys([*((one.dataset, one.column) for one in fits), *cells])
     datasets = {}
@@ -55,6 +60,7 @@ def run_of(fits, cells=None, cv=(), catalogue=None, is_regression=False, **setti
             state=CellState.DONE, settings=replace(SETTINGS, **own), sha256="0", repeats=repeats
         )
         sizes = {"features": 30, "train": 200, "test": 100, "is_regression": is_regression}
+        sizes |= (data or {}).get(dataset, {})
         datasets.setdefault(dataset, DatasetRecord(title=dataset, catalogue=catalogue, **sizes))
         datasets[dataset].cells[column] = replace(record, **changes)
     manifest = Manifest(
@@ -67,7 +73,7 @@ def run_of(fits, cells=None, cv=(), catalogue=None, is_regression=False, **setti
         columns=tuple(dict.fromkeys(column for _, column in places)),
         datasets=datasets,
     )
-    return arranged(Results(manifest, list(fits), list(cv), []), Path("trial"))
+    return arranged(Results(manifest, list(fits), list(cv), [], list(weights)), Path("trial"))
 
 
 def entries(sheet, label, block=0):

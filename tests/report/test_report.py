@@ -29,7 +29,8 @@ BROWSER = next(
 def folder(tmp_path_factory):
     home = tmp_path_factory.mktemp("report")
     datasets = [
-        write_data(home / "d.csv", names=["=A1", "@b", "c"]) | {"name": n} for n in NAMES[:2]
+        write_data(home / f"d{seed}.csv", seed, names=["=A1", "@b", "c"]) | {"name": name}
+        for seed, name in enumerate(NAMES[:2])
     ]
     methods = ("dca1", "dca2", "theta_update")
     columns = [{"label": n, "method": m} for n, m in zip(NAMES, methods, strict=True)]

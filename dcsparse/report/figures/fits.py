@@ -30,10 +30,11 @@ def accuracy_plates(run: Run) -> Iterator[Plate]:
         axes.plot(fmean(features), fmean(accuracy), ms=9, mfc="none", mew=1.6, zorder=3, **common)
 
     scores = scores_of(run)
-    figure = by_dataset(run, cells, draw, partial(_accuracy_axes, f"Test {scores.axis}"))
+    figure = by_dataset(run, cells, draw, partial(_accuracy_axes, f"Test {scores.usual.axis}"))
     caption = (
-        f"Test {scores.name} against the number of features; up and to the left is better. A large "
-        f"mark is a column's mean, and a small one is one {'split' if run.repeats > 1 else 'fit'}."
+        f"Test {scores.usual.name} against the number of features; up and to the left is better. "
+        "A large mark is a column's mean, and a small one is one "
+        f"{'split' if run.repeats > 1 else 'fit'}."
     )
     scored = (cell for cell in run.cells.values() if cell.means(scores.test.key))
     unknown = [cell.label for cell in scored if not cell.means("sf")]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import count
 from math import ceil
 from typing import Any
 
@@ -11,20 +10,28 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dcsparse.charts import COLOURS, name, panel_grid
-from dcsparse.experiment.records import GridScore
+from dcsparse.experiment.records import ACCURACY, GridScore
 from dcsparse.report.cells import Cell, Data, Run, grouped
 from dcsparse.report.figures.canvas import Plate, by_dataset, logarithmic, score_axis
-from dcsparse.report.metrics import is_number, parameters, scores_of, symbol_of, value_text
+from dcsparse.report.metrics import CRITERIA, is_number, parameters, symbol_of, value_text
 
 MOST_TICKS = 5
 
 
 def validation_plates(run: Run) -> Iterator[Plate]:
     """Draw each cell's validation score over the parameters that its grid varies."""
-    first, numbers = " on the first split" * (run.repeats > 1), count(1)
-    subject, label = f"validation {scores_of(run).name}", f"Validation {scores_of(run).axis}"
-    last = "ranks last, since a fold failed" + " or gave an empty model" * (not run.is_regression)
     scored = [c for c in run.cells.values() if any(s.score is not None for s in _scores(c))]
+    # Cells that maximised different scores cannot share an axis.
+    by_scoring = grouped(scored, lambda cell: cell.setup.scoring if cell.setup else ACCURACY)
+    drawn = (one for scoring, cells in by_scoring.items() for one in _figures(run, scoring, cells))
+    for number, (caption, figure) in enumerate(drawn, start=1):
+        yield Plate(f"validation-{number}", caption, figure)
+
+
+def _figures(run: Run, scoring: str, scored: Sequence[Cell]) -> Iterator[tuple[str, Figure]]:
+    first, criterion = " on the first split" * (run.repeats > 1), CRITERIA[scoring]
+    subject, label = f"validation {criterion.name}", f"Validation {criterion.axis}"
+    last = "ranks last, since a fold failed" + " or gave an empty model" * (scoring == ACCURACY)
     curves = [cell for cell in scored if len(_varied(cell)) == 1]
     for (parameter, is_numeric), cells in grouped(curves, _curve_kind).items():
         caption = (
@@ -32,7 +39,7 @@ def validation_plates(run: Run) -> Iterator[Plate]:
             f"A hollow mark {last}."
         )
         figure = by_dataset(run, cells, _curve, partial(_curve_axes, parameter, is_numeric, label))
-        yield Plate(f"validation-{next(numbers)}", caption, figure)
+        yield caption, figure
     maps = [cell for cell in scored if len(_varied(cell)) > 1]
     for data, cells in grouped(maps, lambda cell: cell.data).items():
         further = ", at the best of any further parameter" * any(len(_varied(c)) > 2 for c in cells)
@@ -40,7 +47,7 @@ def validation_plates(run: Run) -> Iterator[Plate]:
             f"{data.title}: mean {subject} over each grid{first}{further}. A ring marks the "
             f"choice. Grey {last}."
         )
-        yield Plate(f"validation-{next(numbers)}", caption, _maps(data, cells, label))
+        yield caption, _maps(data, cells, label)
 
 
 def _scores(cell: Cell) -> list[GridScore]:
