@@ -10,7 +10,8 @@ from typing import Protocol
 from dcsparse.experiment.failure import Failure
 from dcsparse.experiment.perform.agenda import Agenda
 from dcsparse.experiment.perform.schedule import Forecast, Schedule
-from dcsparse.experiment.perform.workers import Workers, local_workers
+from dcsparse.experiment.perform.watch import Running, ticking
+from dcsparse.experiment.perform.workers import Workers, processes, this_process
 from dcsparse.experiment.plan import Answer, Cell, Plan, Task
 from dcsparse.experiment.results import Results
 from dcsparse.experiment.store.folder import Publisher, SavedWork, exclusive, logged
@@ -53,8 +54,9 @@ def run_plan(
         earlier = read_earlier(folder, plan)
         agenda, messages = Agenda(plan, SavedWork(folder)), _Messages(console)
 
-        def so_far() -> Results:
-            return merged(plan, agenda.finished, agenda.failures, earlier)
+        def so_far() -> Results:  # of copies, since the run goes on while a thread publishes
+            finished = {cell: repeats.copy() for cell, repeats in agenda.finished.items()}
+            return merged(plan, finished, agenda.failures.copy(), earlier)
 
         publisher, tasks = Publisher(folder, so_far, on_publish, console.say), agenda.to_do()
         with logged(folder):
@@ -62,10 +64,12 @@ def run_plan(
             for cell, fault in agenda.failures.items():
                 messages.failed(f"{cell.dataset}, {cell.label}", fault)
             if tasks:
+                running = Running(console.say)
                 try:
-                    with _workers(plan, tasks, jobs, scheduler, console) as workers:
+                    with _workers(plan, tasks, jobs, scheduler, console, running) as workers:
                         publisher.publish()
-                        _perform(plan, agenda, workers, publisher, messages)
+                        with ticking(publisher.publish_if_due), ticking(running.name_the_slow):
+                            _perform(plan, agenda, workers, publisher, messages)
                 except (KeyboardInterrupt, ConnectionError):
                     publisher.publish()
                     raise
@@ -107,6 +111,10 @@ class _Messages:
         log.error("%s failed: %s\n%s", work, failure.cause, failure.traceback)
         self._show(work, failure)
 
+    def died(self, task: Task, failure: Failure) -> None:
+        self.failed(str(task), failure)
+        self.console.say(f"{task}: {failure.cause}")
+
     def _show(self, work: str, failure: Failure) -> None:
         # The message after the last frame may differ from one grid point to the next.
         frames = failure.traceback.rpartition(failure.cause.partition(":")[0])[0]
@@ -118,10 +126,9 @@ class _Messages:
 def _perform(
     plan: Plan, agenda: Agenda, workers: Workers, publisher: Publisher, messages: _Messages
 ) -> None:
-    """Hand out the tasks, save each answer, and rewrite the tables now and then."""
+    """Hand out the tasks, save each answer, and give up a cell that ends a worker."""
     schedule, forecast = Schedule(plan.cells, workers), Forecast(agenda.to_do())
     schedule.add(agenda.ready)
-    has_news = False
     with messages.console.progress(plan.experiment.config.name, forecast.seconds_left()) as advance:
         for task, reply in schedule.replies():
             for record in reply.records:
@@ -129,25 +136,37 @@ def _perform(
             forecast.drop(task)
             if isinstance(outcome := reply.outcome, Failure):
                 agenda.fail(task.cell, outcome)
-                messages.failed(str(task), outcome)
+                if reply.is_fatal:
+                    messages.died(task, outcome)
+                    schedule.abandon(task.cell)
+                    forecast.abandon(task.cell)
+                else:
+                    messages.failed(str(task), outcome)
             else:
                 schedule.add(agenda.record(task, outcome))
                 messages.answered(task, outcome)
                 forecast.learn(task, outcome.wall_s)
                 advance(outcome.wall_s, left=forecast.seconds_left())
-            has_news |= task.fold is None or isinstance(outcome, Failure)
-            if has_news and publisher.publish_if_due():
-                has_news = False
+            if task.fold is None or task.cell in agenda.failures:
+                publisher.has_news = True
 
 
 def _workers(
-    plan: Plan, tasks: list[Task], jobs: int | None, scheduler: str | None, console: Console
+    plan: Plan,
+    tasks: list[Task],
+    jobs: int | None,
+    scheduler: str | None,
+    console: Console,
+    running: Running,
 ) -> AbstractContextManager[Workers]:
     datasets = [plan.data[name] for name in dict.fromkeys(task.cell.dataset for task in tasks)]
     if scheduler:
         from dcsparse.experiment.perform.cluster import cluster_workers
 
-        return cluster_workers(datasets, scheduler, console.say)
+        return cluster_workers(datasets, scheduler, console.say, running)
     from joblib import cpu_count  # it knows a container's share of the cores
 
-    return local_workers(datasets, min(jobs or cpu_count(), len(tasks)))
+    jobs = min(jobs or cpu_count(), len(tasks))
+    if jobs == 1 and not any(task.cell.settings.code for task in tasks):
+        return this_process(datasets, running)
+    return processes(datasets, jobs, running)

@@ -1,13 +1,24 @@
 import json
+import os
+import re
 import socket
 import subprocess
 import sys
-import time
 from contextlib import ExitStack
 
 import pytest
 
+from dcsparse.experiment.perform import watch
 from dcsparse.experiment.results import read_results
+from tests.experiment.test_isolation import (
+    GOOD,
+    MANY,
+    bad,
+    config_of,
+    noted,
+    wait_for,
+    wait_for_the_end_of,
+)
 from tests.experiment.test_own_algorithm import CODE
 from tests.support import COLUMNS, PROGRAM, command, rows_of, write_config
 
@@ -17,13 +28,6 @@ from dcsparse.experiment.perform import cluster
 DASK = [sys.executable, "-m", "dask"]
 OTHER_HARDWARE = "import platform; platform.machine = lambda: 'far'"
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @pytest.fixture
@@ -51,7 +55,7 @@ def address(started, tmp_path):
 
 
 def test_a_cluster_that_gains_and_loses_workers_gives_the_same_rows(
-    started, address, tmp_path, capsys
+    started, address, tmp_path, capsys, monkeypatch
 ):
     (tmp_path / "helper.py").write_text("from sklearn.svm import LinearSVC", "utf-8")
     (tmp_path / "own.py").write_text(f"from helper import LinearSVC\n{CODE}", "utf-8")
@@ -66,11 +70,13 @@ def test_a_cluster_that_gains_and_loses_workers_gives_the_same_rows(
     for name in ("own.py", "helper.py"):  # so the workers cannot find them on the disk
         (tmp_path / name).unlink()
     worker = [*DASK, "worker", address, *LOOPBACK, "--no-nanny", "--nthreads", "1"]
-    doomed = started(*worker, "--preload", OTHER_HARDWARE)
+    (tmp_path / "far" / "sitecustomize.py").write_text(OTHER_HARDWARE, "utf-8")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "far"), os.pathsep)
+    doomed = started(*worker)
     wait_for(lambda: list(tmp_path.glob("out/.work/*.json")))
     doomed.kill()
     assert run.poll() is None
-    started(*worker, "--preload", OTHER_HARDWARE)
+    started(*worker)
     assert run.wait(120) == 0
     for name in ("runs", "cv"):
         assert rows_of(tmp_path / "out", name) == rows_of(tmp_path / "local", name)
@@ -90,6 +96,30 @@ def test_a_killed_client_leaves_nothing_on_the_cluster(started, address, tmp_pat
         wait_for(lambda: client.run_on_scheduler(held) > 2)
         run.kill()
         wait_for(lambda: client.run_on_scheduler(held) == 0)
+
+
+def test_bad_code_on_a_cluster_fails_its_own_cell(started, address, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(watch, "FIRST_NOTICE", 0.2)
+    worker = started(*DASK, "worker", address, *LOOPBACK, "--no-nanny", "--nthreads", "1")
+    columns = bad("Exit"), bad("Stubborn", time_limit=0.1, **MANY), GOOD, bad("Waiting")
+    arguments = config_of(tmp_path, *columns), "--out", tmp_path / "out", "--scheduler", address
+    status, _, error = command(capsys, "run", *arguments)
+    assert (status, worker.poll()) == (1, None)
+    assert "one, Exit: Its worker died with the exit code 0" in error
+    assert "one, Stubborn: A fit was killed" in error
+    assert "one, Stubborn, repeat 0, fold" in " ".join(re.findall(".*: still running", error))
+    assert len(noted(tmp_path / "tries")) == 1
+    assert {row["column"] for row in rows_of(tmp_path / "out")} == {"Good", "Waiting"}
+
+
+@pytest.mark.parametrize("name", ["Holding", "Sound"])
+def test_a_killed_client_leaves_no_process_on_the_cluster(name, started, address, tmp_path):
+    started(*DASK, "worker", address, *LOOPBACK, "--no-nanny", "--nthreads", "1")
+    config = config_of(tmp_path, bad(name), repeats=500)
+    run = started(*PROGRAM, "run", config, "--out", tmp_path / "out", "--scheduler", address)
+    wait_for(lambda: len(noted(tmp_path / "pids")) >= 2)
+    run.kill()
+    wait_for_the_end_of(noted(tmp_path / "pids"))
 
 
 def test_no_scheduler_at_the_address(tmp_path, capsys, monkeypatch):

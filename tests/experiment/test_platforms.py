@@ -1,17 +1,22 @@
 """What Windows does differently, simulated; and the log and the time left."""
 
+import ctypes
 import io
+import struct
+import subprocess
 import sys
 import time
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 from dcsparse.cli import main
 from dcsparse.experiment import stopwatch
+from dcsparse.experiment.failure import death_of
 from dcsparse.experiment.load import find_config, load_experiment
-from dcsparse.experiment.perform import workers
+from dcsparse.experiment.perform import tether
 from dcsparse.experiment.perform.schedule import Forecast
 from dcsparse.experiment.plan import make_plan
 from dcsparse.experiment.results import read_results
@@ -47,15 +52,24 @@ def test_the_milps_program_and_its_own_seconds_are_recorded(run, tmp_path, monke
     assert results.manifest.datasets["one"].cells["M"].cpu_s[0] // 100 == 1
 
 
-def test_a_pool_on_windows_has_at_most_61_workers(monkeypatch):
-    sizes = []
-    monkeypatch.setattr(workers._Processes, "_new_pool", lambda pool: sizes.append(pool._jobs))
-    monkeypatch.setattr(workers._Processes, "stop", lambda pool: None)
-    for platform in ("win32", "linux"):
-        monkeypatch.setattr(sys, "platform", platform)
-        with workers.local_workers([], 128):
-            pass
-    assert sizes == [61, 128]
+def test_a_worker_on_windows_is_in_a_job_that_ends_with_its_handle(monkeypatch):
+    kernel, start = Mock(), Mock(return_value=Mock(_handle=7))
+    kernel.CreateJobObjectW.return_value = 5
+    monkeypatch.setattr(ctypes, "WinDLL", lambda name: kernel, raising=False)
+    monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
+    monkeypatch.setattr(tether, "Popen", start)
+    monkeypatch.setattr(tether, "sys", Mock(platform="win32"))
+    with tether.tethered(["program"]):
+        assert [one.value for one in kernel.AssignProcessToJobObject.call_args.args] == [5, 7]
+        kernel.CloseHandle.assert_not_called()
+    _, kind, limits, size = kernel.SetInformationJobObject.call_args.args
+    assert (kind, size, struct.unpack_from("qqI", limits)) == (9, 144, (0, 0, 0x2000))
+    assert kernel.CloseHandle.call_args.args[0].value == 5
+    assert start.call_args.kwargs["creationflags"] == 0x200
+
+
+def test_a_crash_on_windows_is_told_from_an_exit():
+    assert "of the error 0xc0000005; look for a crash" in death_of(0xC0000005, "").cause
 
 
 def test_a_piped_table_keeps_its_greek_letters(monkeypatch):

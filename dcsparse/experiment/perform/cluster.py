@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import pickle
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
@@ -11,19 +12,22 @@ from functools import cache
 from math import inf
 from time import monotonic
 from typing import Any
+from uuid import uuid4
 
 from threadpoolctl import threadpool_limits
 
 from dcsparse.datasets.dataset import Dataset
 from dcsparse.errors import InputError, SolverError
+from dcsparse.experiment.perform.isolation import Worker
 from dcsparse.experiment.perform.task import Reply, log_level, reply_with_log
+from dcsparse.experiment.perform.watch import Running
 from dcsparse.experiment.perform.workers import Workers
 from dcsparse.experiment.plan import Task
 from dcsparse.experiment.splits import Splits
 from dcsparse.methods.trainer import algorithms_version
 
 try:
-    from distributed import Client
+    from distributed import Client, get_worker
     from distributed.comm import connect
 except ImportError:
     raise InputError(
@@ -32,6 +36,7 @@ except ImportError:
 
 CONNECT_SECONDS = 10
 REMIND_SECONDS = 60  # between two messages that the cluster has no workers
+BEGUN = "dcsparse-begun"  # the topic under which a worker tells which task it has begun
 
 
 class _Cluster:
@@ -41,10 +46,15 @@ class _Cluster:
     this client goes, even by a kill.
     """
 
-    def __init__(self, client: Client, datasets: list[Dataset], say: Callable[[str], None]) -> None:
+    def __init__(
+        self, client: Client, datasets: list[Dataset], say: Callable[[str], None], running: Running
+    ) -> None:
         self._client, self._say, self._said = client, say, -inf
         self._data = {dataset.name: dataset for dataset in datasets}
         self._sent: dict[str, Any] = {}
+        self._apart, self._running = client.submit(_Apart, pure=False), running
+        self._awaited: dict[str, Task] = {}
+        client.subscribe_topic(BEGUN, self._note_begun)
 
     @property
     def capacity(self) -> int:
@@ -65,10 +75,15 @@ class _Cluster:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self._sent[name] = self._client.submit(_unpacked, packed, pure=False)
+        self._awaited[key := f"dcsparse-{uuid4().hex}"] = task
         arguments = pickle.dumps(task), self._sent[name], algorithms_version(), log_level()
-        remote = self._client.submit(_perform_remotely, *arguments, pure=False)
+        remote = self._client.submit(_perform_remotely, *arguments, self._apart, key=key)
         loop: Any = self._client.loop
         return asyncio.run_coroutine_threadsafe(self._reply(remote), loop.asyncio_loop)
+
+    def _note_begun(self, event: tuple[float, str]) -> None:
+        if task := self._awaited.get(event[1]):  # else it is another run's
+            self._running.begin(task)
 
     async def _reply(self, remote: Any) -> Reply:
         """Fetch a reply. Dask's own executor takes one for an error if its worker has just died."""
@@ -76,17 +91,37 @@ class _Cluster:
             return await self._client.gather(remote, asynchronous=True)
         except CancelledError:
             raise asyncio.CancelledError from None
+        finally:
+            self._running.end(self._awaited.pop(remote.key))
+            remote.release()
+
+
+class _Apart(threading.local):
+    """A process for a user's code beside each of Dask's threads, until Dask forgets the run."""
+
+    def __init__(self) -> None:
+        self.worker = Worker()
+
+    def __reduce__(self) -> Any:
+        return _Apart, ()
 
 
 def _unpacked(packed: bytes) -> Splits:
     return pickle.loads(packed)
 
 
-def _perform_remotely(task: bytes, splits: Splits, version: int, level: int) -> Reply:
+def _perform_remotely(
+    packed: bytes, splits: Splits, version: int, level: int, apart: _Apart
+) -> Reply:
     if version != algorithms_version():
         raise SolverError("A worker runs another version of dcsparse; install the same on all.")
+    task, host = pickle.loads(packed), get_worker()
+    state = host.state.tasks[host.get_current_task()]
+    host.log_event(BEGUN, state.key)
+    if task.cell.settings.code:
+        return apart.worker.perform(task, splits, level, lambda: state.state == "cancelled")
     _limit_threads()
-    return reply_with_log(pickle.loads(task), splits, level)
+    return reply_with_log(task, splits, level)
 
 
 @cache
@@ -117,7 +152,7 @@ async def _greet(address: str) -> None:
 
 @contextmanager
 def cluster_workers(
-    datasets: list[Dataset], address: str, say: Callable[[str], None]
+    datasets: list[Dataset], address: str, say: Callable[[str], None], running: Running
 ) -> Iterator[Workers]:
     """Connect to the Dask scheduler at this address."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -131,4 +166,4 @@ def cluster_workers(
         ) from None
     with client:
         _require_dcsparse(client)
-        yield _Cluster(client, datasets, say)
+        yield _Cluster(client, datasets, say, running)

@@ -3,18 +3,17 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import count
 from math import inf, prod
 
-from dcsparse.experiment.failure import Failure, failure_of
+from dcsparse.experiment.failure import failure_of
 from dcsparse.experiment.perform.task import Reply
 from dcsparse.experiment.perform.workers import Workers
 from dcsparse.experiment.plan import Cell, Task
 
 Kind = tuple[str | None, str | None, bool | None]  # dataset, label, is a fold; None means any
 POLL_SECONDS = 2.0
-DIED = Failure("Its worker died; the memory may have run out, or compiled code crashed.")
 
 
 class Schedule:
@@ -27,8 +26,6 @@ class Schedule:
         self._workers, self._places = workers, {cell: place for place, cell in enumerate(cells)}
         self._waiting: list[tuple[object, int, Task]] = []
         self._running: dict[Future[Reply], Task] = {}
-        self._suspects: list[Task] = []  # under way when a worker died; each is tried alone
-        self._alone: Task | None = None
         self._arrivals = count()
 
     def add(self, tasks: Iterable[Task]) -> None:
@@ -39,30 +36,29 @@ class Schedule:
 
     def replies(self) -> Iterator[tuple[Task, Reply]]:
         """Yield each task with its reply, until none is left. More may be added meanwhile."""
-        while self._waiting or self._running or self._suspects:
+        while self._waiting or self._running:
             self._submit()
             for future in wait(self._running, POLL_SECONDS, FIRST_COMPLETED).done:
-                task = self._running.pop(future)
-                if future.cancelled():
-                    raise ConnectionError("The Dask scheduler has dropped this run's tasks")
-                if (error := future.exception()) is None:
-                    yield task, future.result()
-                elif not isinstance(error, BrokenExecutor):
-                    yield task, Reply(failure_of(error))
-                elif task is self._alone:
-                    yield task, Reply(DIED)
-                else:
-                    self._suspects.append(task)
+                if task := self._running.pop(future, None):  # else its cell was just abandoned
+                    yield task, _reply_in(future)
+
+    def abandon(self, cell: Cell) -> None:
+        """Drop all of a cell's tasks, also those that are under way."""
+        self._waiting = sorted(one for one in self._waiting if one[-1].cell is not cell)
+        for future in [future for future, task in self._running.items() if task.cell is cell]:
+            del self._running[future]
+            future.cancel()
 
     def _submit(self) -> None:
-        if self._suspects and not self._running:
-            self._alone = self._suspects.pop()
-            self._running[self._workers.submit(self._alone)] = self._alone
-        if self._suspects or self._alone in self._running.values():
-            return
         for _ in range(min(self._workers.capacity - len(self._running), len(self._waiting))):
             task = heapq.heappop(self._waiting)[-1]
             self._running[self._workers.submit(task)] = task
+
+
+def _reply_in(future: Future[Reply]) -> Reply:
+    if future.cancelled():
+        raise ConnectionError("The Dask scheduler has dropped this run's tasks")
+    return Reply(failure_of(error)) if (error := future.exception()) else future.result()
 
 
 class Forecast:
@@ -78,6 +74,10 @@ class Forecast:
     def drop(self, task: Task) -> None:
         """Take a task off the work that is left."""
         self._left[_kind(task)] -= task.effort
+
+    def abandon(self, cell: Cell) -> None:
+        for is_fold in (False, True):
+            self._left.pop((cell.dataset, cell.label, is_fold), None)
 
     def learn(self, task: Task, seconds: float) -> None:
         for kind in _widening(_kind(task)):

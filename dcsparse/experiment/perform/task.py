@@ -19,10 +19,14 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Reply:
-    """A task's answer or failure, and what was logged meanwhile in another process."""
+    """A task's answer or failure, and what was logged meanwhile in another process.
+
+    `is_fatal` says that the task has ended its worker's process.
+    """
 
     outcome: Answer | Failure
     records: tuple[logging.LogRecord, ...] = ()
+    is_fatal: bool = False
 
 
 def perform(task: Task, splits: Splits) -> Answer:

@@ -1,26 +1,22 @@
 """Workers on this machine, each with one BLAS thread and its own copy of the data."""
 
-import multiprocessing
-import os
-import signal
-import sys
-import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Future, InvalidStateError
+from contextlib import contextmanager, suppress
+from queue import SimpleQueue
+from threading import Event, Thread
 from typing import Protocol
 
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded before its threads can be limited)
 from threadpoolctl import threadpool_limits
 
 from dcsparse.datasets.dataset import Dataset
-from dcsparse.experiment.perform.task import Reply, log_level, reply_to, reply_with_log
+from dcsparse.experiment.failure import failure_of
+from dcsparse.experiment.perform.isolation import Worker
+from dcsparse.experiment.perform.task import Reply, log_level, reply_to
+from dcsparse.experiment.perform.watch import Running
 from dcsparse.experiment.plan import Task
 from dcsparse.experiment.splits import Splits
-from dcsparse.losses.hinge.child import stop_all
-
-MOST_ON_WINDOWS = 61  # workers in one pool
-_HELD: dict[str, Splits] = {}  # in a worker: the datasets by name
 
 
 class Workers(Protocol):
@@ -28,17 +24,21 @@ class Workers(Protocol):
     def capacity(self) -> int:
         """How many tasks to keep under way."""
 
-    def submit(self, task: Task, /) -> Future[Reply]: ...
+    def submit(self, task: Task, /) -> Future[Reply]:
+        """Hand over a task. Cancelling the future stops a user's code, even after it has begun."""
 
 
 @contextmanager
-def local_workers(datasets: list[Dataset], jobs: int) -> Iterator[Workers]:
-    """Start this many workers. With one, the tasks run in this process."""
-    if jobs == 1:
-        with threadpool_limits(1):
-            yield _ThisProcess(datasets)
-        return
-    pool = _Processes(datasets, min(jobs, MOST_ON_WINDOWS) if sys.platform == "win32" else jobs)
+def this_process(datasets: list[Dataset], running: Running) -> Iterator[Workers]:
+    """Perform the tasks here, which saves starting a worker, but survives no crash."""
+    with threadpool_limits(1):
+        yield _ThisProcess(datasets, running)
+
+
+@contextmanager
+def processes(datasets: list[Dataset], jobs: int, running: Running) -> Iterator[Workers]:
+    """Perform the tasks in this many other processes."""
+    pool = _Processes(datasets, jobs, running)
     try:
         yield pool
     finally:
@@ -48,71 +48,57 @@ def local_workers(datasets: list[Dataset], jobs: int) -> Iterator[Workers]:
 class _ThisProcess:
     capacity = 1
 
-    def __init__(self, datasets: list[Dataset]) -> None:
-        self._splits = {dataset.name: Splits(dataset) for dataset in datasets}
+    def __init__(self, datasets: list[Dataset], running: Running) -> None:
+        self._splits, self._running = {one.name: Splits(one) for one in datasets}, running
 
     def submit(self, task: Task) -> Future[Reply]:
         future: Future[Reply] = Future()
+        self._running.begin(task)
         future.set_result(reply_to(task, self._splits[task.cell.dataset]))
+        self._running.end(task)
         return future
 
 
 class _Processes:
-    """A pool of processes, which is replaced when one of them dies."""
+    """A queue of tasks, from which one thread feeds each worker."""
 
-    def __init__(self, datasets: list[Dataset], jobs: int) -> None:
-        self._jobs, self._datasets = jobs, datasets
+    def __init__(self, datasets: list[Dataset], jobs: int, running: Running) -> None:
         self.capacity = 2 * jobs  # no worker waits while this process saves results
-        self._others = set(multiprocessing.active_children())
-        self._pool = self._new_pool()
+        self._splits, self._running = {one.name: Splits(one) for one in datasets}, running
+        self._queue, self._is_over = SimpleQueue[tuple[Task, Future[Reply]] | None](), Event()
+        self._threads = [Thread(target=self._feed, daemon=True) for _ in range(jobs)]
+        for thread in self._threads:
+            thread.start()
 
     def submit(self, task: Task) -> Future[Reply]:
-        with _interrupts_held():
-            try:
-                return self._pool.submit(_perform_held, task, log_level())
-            except BrokenExecutor:
-                self._pool = self._new_pool()
-                return self._pool.submit(_perform_held, task, log_level())
+        future: Future[Reply] = Future()
+        self._queue.put((task, future))
+        return future
 
     def stop(self) -> None:
-        for worker in set(multiprocessing.active_children()) - self._others:
-            worker.terminate()
-        self._pool.shutdown(cancel_futures=True)
+        self._is_over.set()
+        for _ in self._threads:
+            self._queue.put(None)
+        for thread in self._threads:
+            thread.join()
 
-    def _new_pool(self) -> ProcessPoolExecutor:
-        context = multiprocessing.get_context("spawn")
-        return ProcessPoolExecutor(self._jobs, context, _start_worker, (self._datasets,))
+    def _feed(self) -> None:
+        worker = Worker()
+        while item := self._queue.get():
+            self._perform(worker, *item)
+        worker.stop()
 
+    def _perform(self, worker: Worker, task: Task, future: Future[Reply]) -> None:
+        def is_dropped() -> bool:
+            return future.cancelled() or self._is_over.is_set()
 
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Hold Ctrl-C back. A worker started meanwhile inherits that, so its imports are safe."""
-    mask = getattr(signal, "pthread_sigmask", lambda how, signals: ())  # Windows has none
-    before = mask(getattr(signal, "SIG_BLOCK", 0), {signal.SIGINT})
-    try:
-        yield
-    finally:
-        mask(getattr(signal, "SIG_SETMASK", 0), before)
-
-
-def _start_worker(datasets: list[Dataset]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
-    signal.signal(signal.SIGTERM, _leave)
-    threading.Thread(target=_follow_parent, daemon=True).start()
-    _HELD.update({dataset.name: Splits(dataset) for dataset in datasets})
-    threadpool_limits(1)
-
-
-def _perform_held(task: Task, level: int) -> Reply:
-    return reply_with_log(task, _HELD[task.cell.dataset], level)
-
-
-def _follow_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-    _leave()
-
-
-def _leave(*signalled: object) -> None:
-    stop_all()
-    os._exit(1)
+        if is_dropped():
+            return
+        self._running.begin(task)
+        try:
+            reply = worker.perform(task, self._splits[task.cell.dataset], log_level(), is_dropped)
+        except Exception as error:  # the system may refuse another process
+            reply = Reply(failure_of(error))
+        self._running.end(task)
+        with suppress(InvalidStateError):  # it has been cancelled
+            future.set_result(reply)

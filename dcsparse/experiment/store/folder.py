@@ -17,8 +17,8 @@ from dcsparse.experiment.store.tables import write_results
 from dcsparse.logs import listening
 from dcsparse.storage import write_atomically
 
-SHORTEST_PAUSE = 2.0  # seconds between two rewrites during a run
-PAUSE_PER_SECOND = 100  # so that rewriting takes at most a hundredth of the run
+SHORTEST_PAUSE, LONGEST_PAUSE = 2.0, 30.0  # seconds between two rewrites during a run
+PAUSE_PER_SECOND = 100  # between those, so that rewriting takes a hundredth of the run
 WORK = ".work"
 LOG = "run.log"
 
@@ -83,6 +83,7 @@ class Publisher:
     ----------
     blocked : The file that the last attempt could not replace, if any. On Windows, that happens
         while a program such as Excel has it open.
+    has_news : Set this when the results have changed.
     """
 
     def __init__(
@@ -93,10 +94,11 @@ class Publisher:
         say: Callable[[str], None],
     ) -> None:
         self._folder, self._results, self._on_publish, self._say = folder, results, on_publish, say
-        self._due = 0.0
+        self._due, self.has_news = 0.0, False
         self.blocked: str | None = None
 
     def publish(self) -> Results:
+        self.has_news = False  # first, since another thread may bring more meanwhile
         began, results = monotonic(), self._results()
         listed = results.without_unlisted_rows()
         try:
@@ -111,10 +113,10 @@ class Publisher:
             self.blocked = error.filename
         else:
             self.blocked = None
-        self._due = monotonic() + max(SHORTEST_PAUSE, PAUSE_PER_SECOND * (monotonic() - began))
+        pause = max(SHORTEST_PAUSE, PAUSE_PER_SECOND * (monotonic() - began))
+        self._due = monotonic() + min(pause, LONGEST_PAUSE)
         return listed
 
-    def publish_if_due(self) -> bool:
-        if is_due := monotonic() >= self._due:
+    def publish_if_due(self) -> None:
+        if self.has_news and monotonic() >= self._due:
             self.publish()
-        return is_due
