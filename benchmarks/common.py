@@ -12,6 +12,7 @@ from dcsparse.datasets.catalogue import CATALOGUE, PAPERS
 from dcsparse.datasets.dataset import Dataset
 from dcsparse.datasets.missing import completed
 from dcsparse.datasets.named import data_folder, load_named
+from dcsparse.datasets.simulation import Design
 from dcsparse.errors import DataUnavailableError
 
 LARGE = ("leukemia", "arcene", "breast", "adv")
@@ -43,13 +44,7 @@ def simulation(
     rows: int, columns: int, size: int, correlation: float, snr: float, seed: int
 ) -> tuple[Matrix, Vector, Indices]:
     """Gaussian columns correlated as ρ^|i−j|, a target from weights of ±1, and their places."""
-    rng = np.random.default_rng(seed)
-    X = np.asfortranarray(rng.normal(size=(rows, columns)))
-    for j in range(1, columns):
-        X[:, j] = correlation * X[:, j - 1] + (1 - correlation**2) ** 0.5 * X[:, j]
-    truth = np.linspace(0, columns - 1, size).round().astype(np.intp)
-    signal = X[:, truth] @ rng.choice([-1.0, 1.0], size)
-    return X, signal + rng.normal(size=rows) * (signal.var() / snr) ** 0.5, truth
+    return Design(rows, columns, size, correlation, snr).draw(np.random.default_rng(seed))
 
 
 def timed(action: Callable[..., T], *arguments: object) -> tuple[T, float]:

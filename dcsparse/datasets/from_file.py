@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Matrix
+from dcsparse.arrays import Indices, Matrix
 from dcsparse.datasets.dataset import Rows, signs, stacked
+from dcsparse.errors import InputError
+from dcsparse.text import counted
 
 if TYPE_CHECKING:
     from dcsparse.readers import Labelled
@@ -22,7 +24,28 @@ def rows_of(name: str, table: "Labelled") -> Rows:
     if table.X_test is not None and table.y_test is not None:
         X, y, n_train = stacked(X, table.X_test), np.concatenate([y, table.y_test]), y.size
     y = y if table.is_regression else signs(name, y)
-    return Rows(X, y, table.feature_names, n_train, table.notes, table.is_regression)
+    rows = Rows(X, y, table.feature_names, n_train, table.notes, table.is_regression)
+    if table.truth is not None:
+        is_true = [feature.column in table.truth for feature in table.schema.features]
+        rows = replace(rows, truth=np.flatnonzero(is_true))
+    if table.groups is None:
+        return replace(rows, subjects=table.subjects)
+    return replace(rows, groups=_groups(name, table.groups, table))
+
+
+def _groups(name: str, groups: np.ndarray, table: "Labelled") -> Indices:
+    """Number the groups of all rows, and refuse a given split that parts one."""
+    if table.y_test is not None:
+        if table.test_groups is None:
+            raise InputError(f"The test rows of {name} lack the column that group names; add it.")
+        if (shared := np.intersect1d(groups, table.test_groups)).size:
+            raise InputError(
+                f"The training rows and the test rows of {name} share "
+                f"{counted(shared.size, 'group')}, such as {str(shared[0])!r}; put each group on "
+                "one side, or give all rows as one file."
+            )
+        groups = np.concatenate([groups, table.test_groups])
+    return np.unique(groups, return_inverse=True)[1]
 
 
 @dataclass(frozen=True)

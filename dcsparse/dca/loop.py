@@ -1,5 +1,6 @@
 """The one DCA loop, and the two roles that it plays against each other."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from math import inf
@@ -84,7 +85,13 @@ class DCARun:
     thetas: tuple[float, ...]
 
 
-def run_dca(problem: LossTerm, scheme: Scheme, point: Point, stopping: Stopping) -> DCARun:
+def run_dca(
+    problem: LossTerm,
+    scheme: Scheme,
+    point: Point,
+    stopping: Stopping,
+    after_step: Callable[[], None] = lambda: None,
+) -> DCARun:
     """Minimise the loss plus the surrogate at the last point, until the points stop moving."""
     objectives: list[float] = []
     thetas: list[float] = []
@@ -94,6 +101,7 @@ def run_dca(problem: LossTerm, scheme: Scheme, point: Point, stopping: Stopping)
         previous, point = point, problem.minimise(scheme.surrogate(point.x), point)
         objectives.append(point.loss + scheme.cost(point.x))
         thetas.append(scheme.theta)
+        after_step()
         if scheme.settled and has_converged(previous, point, stopping.tolerance):
             status = Status.CONVERGED
             break

@@ -1,8 +1,8 @@
 """The keys of an experiment's config, with their types and defaults."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 from dcsparse.methods.method import Settings
 
@@ -40,6 +40,36 @@ class FileEntry(Section):
     decimal: Text | None = None
     encoding: Text | None = None
     sheet: Text | None = None
+    group: Text | None = None
+
+
+class Simulation(Section):
+    """The fields of a `datasets.simulation.Design`."""
+
+    rows: Annotated[int, Field(ge=4)]
+    features: Annotated[int, Field(ge=1)]
+    nonzero: Annotated[int, Field(ge=1)]
+    correlation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
+    snr: Annotated[float, Field(ge=1e-9)] = 10.0
+
+
+class SimulationEntry(Section):
+    name: Text = "simulation"
+    simulate: Simulation
+
+
+def _kind_of(entry: Any) -> str:
+    if not isinstance(entry, dict | Section):
+        return "a name"
+    return "a simulation" if "simulate" in dict(entry) else "a file"
+
+
+DatasetEntry: TypeAlias = Annotated[
+    Annotated[str, Tag("a name")]
+    | Annotated[FileEntry, Tag("a file")]
+    | Annotated[SimulationEntry, Tag("a simulation")],
+    Discriminator(_kind_of),
+]
 
 
 class Values(Section):
@@ -76,15 +106,17 @@ class Config(Section):
     """A whole experiment.
 
     For the hinge, `lam: auto` is 0.1 up to 100 features, else 0.001. For the other losses it is
-    0.01. `scale: auto` leaves the paper's datasets raw, and standardises all others.
+    0.01. `scale: auto` leaves the paper's datasets raw, and standardises all others. `scoring` is
+    what cross-validation maximises: by default the accuracy, or a regression's R².
     """
 
     format: int = FORMAT
     name: Annotated[str, Field(pattern=r"^\w[\w .+-]{0,99}$")]
     title: str = ""
-    datasets: Annotated[list[str | FileEntry], BeforeValidator(listed), Field(min_length=1)]
+    datasets: Annotated[list[DatasetEntry], BeforeValidator(listed), Field(min_length=1)]
     columns: Annotated[list[Column], Field(min_length=1, max_length=100)]
     loss: str | None = None
+    scoring: str | None = None
     lam: Grid | Literal["auto"] = "auto"
     theta: Grid = [5.0]
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
@@ -106,6 +138,8 @@ class Config(Section):
 SECTIONS: dict[str, type[Section]] = {
     "per_dataset": Values,
     "columns": Column,
+    "simulate": Simulation,
+    "a simulation": SimulationEntry,
     "datasets": FileEntry,
 }
 FIT_KEYS = (

@@ -9,6 +9,7 @@ from typing import Any
 from dcsparse.datasets.dataset import Dataset, smaller_class
 from dcsparse.errors import InputError
 from dcsparse.experiment.columns.fitter import Fitter, FoldScore
+from dcsparse.experiment.config import Config
 from dcsparse.experiment.failure import Failure
 from dcsparse.experiment.load import Experiment
 from dcsparse.experiment.load.checks import LoadedColumn, make_fitter
@@ -136,7 +137,7 @@ def make_plan(experiment: Experiment) -> Plan:
     for data in experiment.data.values():
         own = [_cell(experiment, column, data) for column in experiment.columns]
         if any(cell.fold_tasks(0) for cell in own):
-            _require_rows_for_folds(data, experiment.config.folds, experiment.config.repeats)
+            _require_rows_for_folds(data, experiment.config)
         cells += own
     return Plan(experiment, cells)
 
@@ -161,14 +162,14 @@ def _cell(experiment: Experiment, loaded: LoadedColumn, data: Dataset) -> Cell:
     return Cell(data.name, label, data.digest, shape, is_papers, settings, shared, fitter, fault)
 
 
-def _require_rows_for_folds(data: Dataset, folds: int, repeats: int) -> None:
-    if data.is_regression:
-        holder, rows = "The dataset", data.y_train.size
-    else:
-        holder = "The smaller class of"
-        rows = min(smaller_class(data, repeat) for repeat in range(min(repeats, 2)))
-    if rows < folds:
+def _require_rows_for_folds(data: Dataset, config: Config) -> None:
+    # Later repeats all have the same sizes, unless they draw groups or new labels.
+    varies = data.groups is not None or (data.redraw and not data.is_regression)
+    repeats = range(config.repeats if varies else min(config.repeats, 2))
+    if (count := min(smaller_class(data, one, config.seed) for one in repeats)) < config.folds:
+        holder = "The dataset" if data.is_regression else "The smaller class of"
+        units = "rows" if data.groups is None else "groups"
         raise InputError(
-            f"{holder} {data.name} has {rows} training rows, too few for "
-            f"{folds} folds; set folds to at most that, or give each grid one point."
+            f"{holder} {data.name} has {count} training {units}, too few for "
+            f"{config.folds} folds; set folds to at most that, or give each grid one point."
         )

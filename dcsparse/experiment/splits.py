@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Matrix
-from dcsparse.datasets.dataset import Dataset, resplit
+from dcsparse.arrays import Matrix, Vector
+from dcsparse.datasets.dataset import Dataset, fold_of, resplit
 from dcsparse.datasets.missing import completed
 from dcsparse.losses.loss import Loss
 from dcsparse.losses.named import LOSSES
 from dcsparse.losses.standardise import SPARSE_BELOW
+from dcsparse.selection.folds import Fold, group_folds, splits_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,17 +37,26 @@ class Split:
 
     @cached_property
     def standardised(self) -> tuple[Matrix, Matrix]:
-        """Both parts, standardised by the training rows.
+        """Both parts, standardised by the training rows."""
+        return self._scaler.transform(self.data.X_train), self._scaler.transform(self.data.X_test)
 
-        Data that are mostly zeros are not centred, as in a `Loss`. Centring would fill in
-        the zeros, and so slow an estimator that skips them, as our own solvers do.
+    def in_own_units(self, weights: Vector, offset: float) -> tuple[Vector, float]:
+        """Carry the score a·x − b of the standardised rows into the units of the data."""
+        scaler = self._scaler
+        weights = weights / scaler.scale_
+        return weights, offset + (float(scaler.mean_ @ weights) if scaler.with_mean else 0.0)
+
+    @cached_property
+    def _scaler(self) -> Any:
+        """Data that are mostly zeros are not centred, as in a `Loss`.
+
+        Centring would fill in the zeros, and so slow an estimator that skips them, as ours do.
         """
         from sklearn.preprocessing import StandardScaler
 
-        train, scored = self.data.X_train, self.data.X_test
+        train = self.data.X_train
         keeps_zeros = sparse.issparse(train) or np.count_nonzero(train) < SPARSE_BELOW * train.size
-        scaler = StandardScaler(with_mean=not keeps_zeros).fit(train)
-        return scaler.transform(train), scaler.transform(scored)
+        return StandardScaler(with_mean=not keeps_zeros).fit(train)
 
 
 class Splits:
@@ -65,7 +75,7 @@ class Splits:
             last = self._last = None  # frees the memory first
             data = resplit(self._data, repeat, seed)
             if fold is not None:
-                data = _fold_of(data, fold, folds, seed)
+                data = fold_of(data, folds_of(data, folds, seed)[fold][0])
             last = self._last = key, Split(filled_in(data), repeat, fold)
         return last[1]
 
@@ -76,9 +86,12 @@ def filled_in(data: Dataset) -> Dataset:
     return replace(data, X_train=train, X_test=test)
 
 
-def _fold_of(data: Dataset, fold: int, folds: int, seed: int) -> Dataset:
+def folds_of(data: Dataset, count: int, seed: int) -> list[Fold]:
+    """Cut the training rows into folds, with each class in its share, and each group whole."""
+    y, groups = data.y_train, data.train_groups
+    if groups is not None:
+        return splits_of(group_folds(0 * y if data.is_regression else y, groups, count, seed))
     from sklearn.model_selection import KFold, StratifiedKFold
 
-    X, y, kind = data.X_train, data.y_train, KFold if data.is_regression else StratifiedKFold
-    train, held = list(kind(folds, shuffle=True, random_state=seed).split(y, y))[fold]
-    return replace(data, X_train=X[train], y_train=y[train], X_test=X[held], y_test=y[held])
+    kind = KFold if data.is_regression else StratifiedKFold
+    return list(kind(count, shuffle=True, random_state=seed).split(y, y))

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from dcsparse.arrays import Vector
-from dcsparse.dca.loop import DCARun, Point, Scheme, Stopping, deadline_after, run_dca
+from dcsparse.dca.loop import DCARun, Point, Scheme, Status, Stopping, deadline_after, run_dca
 from dcsparse.dca.surrogates import Elastic, Polyhedral, Quadratic, Surrogate
 from dcsparse.losses.loss import Loss, Solution, SubproblemSolver, loss_share
 from dcsparse.methods.method import Model, Settings
@@ -52,7 +52,12 @@ class Descent:
         return Point(np.zeros(size) if seed is None else random_start(size, *seed))
 
     def run(self, scheme: Scheme, start: Point | None = None) -> DCARun:
-        return run_dca(self, scheme, start or self.start, self.stopping)
+        return run_dca(self, scheme, start or self.start, self.stopping, self.notify)
+
+    def notify(self, solution: Solution | None = None) -> None:
+        """Tell the settings' observer that an iteration has ended, at this solution or the last."""
+        if observer := self.settings.observer:
+            observer(lambda: self.model(DCARun(self.start, Status.ITERATION_CAP, (), ()), solution))
 
     def minimise(self, surrogate: Surrogate, at: Point) -> Point:
         """Take one DCA step from the last iterate. A surrogate that repeats needs no solver."""

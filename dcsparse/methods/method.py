@@ -83,6 +83,7 @@ class Settings:
     threshold : DCA's weights up to this size are set to zero.
     unit_free_cut : Compare standardised weights with the threshold. The paper compares x.
     big_m : The MILP's first bound on the standardised weights.
+    observer : Called after each DCA iteration, with a function that makes the model so far.
     """
 
     method: Method
@@ -104,6 +105,7 @@ class Settings:
     threshold: float = 1e-5
     unit_free_cut: bool = True
     big_m: float = 10.0
+    observer: Callable[[Callable[[], "Model"]], None] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if self.max_features is None or self.lam != 0:

@@ -297,6 +297,7 @@ def _fit(
                 break
             last = problem._iterate(x, "yielded")
             objectives.append(last.point.loss + cost(last.point.x))
+            descent.notify(last.solution)
             # After the last iteration allowed, it may still find that it has converged.
             problem._is_spent = len(objectives) == stopping.max_iter
             if monotonic() >= stopping.deadline:

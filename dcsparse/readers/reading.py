@@ -42,6 +42,7 @@ def read_labelled(
             data = _learn_sparse(opened.rows, request, numeric)
         else:
             data = _learn_table(opened.rows, request, numeric)
+        data = replace(data, truth=_true_columns(opened.rows))
         if not data.schema.features:
             raise InputError(
                 " ".join([*data.notes, "No column is left to be a feature. Add some."])
@@ -58,12 +59,14 @@ def read_labelled(
         elif isinstance(test, Table):
             test = in_trained_places(test, data.schema)
         assert test is not None
-        X_test, labels = _read_by_schema(test, data.schema, request, data.is_regression)
-        if not labels:
+        if isinstance(test, Table) and (options.labels or test.index.find(options.group or "")):
+            request = replace(request, options=replace(request.options, group=options.group))
+        X_test, target = _read_by_schema(test, data.schema, request, data.is_regression)
+        if not (labels := target.labels):
             raise InputError("None of its rows has a label. Fill in the target.")
         y_test = np.array(labels, float) if data.is_regression else as_trained(labels, data.y)
     notes = (*data.notes, *(f"Test file: {note}" for note in dict.fromkeys(request.notes)))
-    return replace(data, notes=notes, X_test=X_test, y_test=y_test)
+    return replace(data, notes=notes, X_test=X_test, y_test=y_test, test_groups=target.groups)
 
 
 def read_unlabelled(path: Path, schema: Schema, options: FileOptions) -> Unlabelled:
@@ -91,6 +94,11 @@ def _like(path: Path, schema: Schema, options: FileOptions) -> Request:
     wanted = tuple(dict.fromkeys(feature.column for feature in schema.features))
     options = replace(options, missing=(*schema.missing, *options.missing), group=None)
     return Request(path, options, wanted, schema)
+
+
+def _true_columns(rows: Table | SparseRows) -> frozenset[str] | None:
+    places = rows.truth if isinstance(rows, SparseRows) else rows.roles.truth
+    return None if places is None else frozenset(rows.names[j] for j in places)
 
 
 def _learn_target(
@@ -169,15 +177,15 @@ def _labelled_rows(rows: SparseRows, schema: Schema, target: Target) -> Matrix:
 
 def _read_by_schema(
     rows: Table | SparseRows, schema: Schema, request: Request, numeric: bool
-) -> tuple[Matrix, list[str]]:
+) -> tuple[Matrix, Target]:
     """Read the schema's features, and the labels, of the rows that have one."""
     options = request.options
     if isinstance(rows, SparseRows):
         target = label_rows(*_sparse_labels(rows, request), numeric, by_place=False)
-        return _labelled_rows(rows, schema, target), target.labels
+        return _labelled_rows(rows, schema, target), target
     name = options.target if options.labels else schema.target
     if rows.roles.target and name and not options.labels and not rows.find(name):
         name = rows.roles.target
     named = replace(request, options=replace(options, target=name))
     target = label_rows(rows, named, numeric, by_place=False)
-    return extract(rows.only(target.known), schema.features, request), target.labels
+    return extract(rows.only(target.known), schema.features, request), target

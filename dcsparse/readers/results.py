@@ -59,9 +59,10 @@ class Labelled:
     X : Dense with NaN for a missing value, or CSR.
     y : The classes as text, or a regression's target as floats.
     notes : What was skipped, left out or merged.
-    groups : Each row's group, as text, if the options name a group column.
+    groups, test_groups : Each row's group, as text, if the options name a group column.
     subjects : The other columns that look like a subject who has several rows.
     doubts : For each kept column that may be bookkeeping, the warning to give if it is selected.
+    truth : The columns that truly make the target, if the file knows them.
     """
 
     X: Matrix
@@ -73,6 +74,8 @@ class Labelled:
     groups: np.ndarray | None = None
     subjects: tuple[str, ...] = ()
     doubts: Mapping[str, str] = field(default_factory=dict)
+    truth: frozenset[str] | None = None
+    test_groups: np.ndarray | None = None
 
     @property
     def is_regression(self) -> bool:

@@ -10,9 +10,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from dcsparse.arrays import Indices, Vector, dense
+from dcsparse.datasets import leaks
 from dcsparse.datasets.missing import filled
 from dcsparse.losses.conditioning import SwampedColumnWarning
-from dcsparse.readers import Labelled, class_order, quote
+from dcsparse.readers import Labelled, class_order
 from dcsparse.selection.choosing import Curve
 from dcsparse.selection.folds import rare_classes
 from dcsparse.study.assessment import Assessment, assess
@@ -88,14 +89,12 @@ def fit_table(
 def _doubts_of_data(data: Labelled, support: Indices) -> list[str]:
     columns = (data.schema.features[j].column for j in support)
     subjects = data.subjects if data.groups is None else ()
+    first = leaks.copies(data.X, data.groups)
     return [
         *(data.doubts[column] for column in columns if column in data.doubts),
         *rare_classes(np.asarray(data.y), data.groups, FOLDS),
-        *(
-            f"{quote(name)} looks like a subject with several rows. If it is, the accuracy is too "
-            f"high, since a subject's other rows give its class away. Add --group {quote(name)}."
-            for name in subjects
-        ),
+        *(leaks.subject_note(name, "--group") for name in subjects),
+        *([] if first is None else [leaks.copies_note(first, data.groups is None)]),
     ]
 
 

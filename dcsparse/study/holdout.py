@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from dcsparse.arrays import Indices, Matrix
+from dcsparse.datasets.leaks import copies, originals
 from dcsparse.selection.folds import NEVER, Fold, group_folds, row_folds, splits_of
 
 FOLDS = 5
 SEED = 0
-# With fewer features, equal rows are more likely two cases alike than one case twice.
+# From this many features on, equal rows stay together even if they may agree by chance.
 FEATURES_FOR_COPIES = 10
 
 
@@ -29,7 +29,8 @@ class Relatives:
     def of(cls, X: Matrix, groups: np.ndarray | None = None) -> "Relatives":
         if groups is not None:
             return cls(np.unique(groups, return_inverse=True)[1], are_groups=True)
-        return cls(_originals(X) if X.shape[1] >= FEATURES_FOR_COPIES else np.arange(X.shape[0]))
+        first = originals(X) if X.shape[1] >= FEATURES_FOR_COPIES else copies(X)
+        return cls(np.arange(X.shape[0]) if first is None else first)
 
     def part(self, rows: Indices) -> "Relatives":
         return Relatives(self.families[rows], self.are_groups)
@@ -59,15 +60,3 @@ class Relatives:
         has_relatives = np.unique(self.families).size < rows.size
         whole = splits_of(self.folds(y)) if has_relatives else []
         return whole or splits_of(row_folds(y, FOLDS, SEED)) or [(rows, rows)]
-
-
-def _originals(X: Matrix) -> Indices:
-    """Find for each row the first that equals it."""
-    if sparse.issparse(X):
-        X = sparse.csr_array(X).sorted_indices()
-        spans = map(slice, X.indptr[:-1], X.indptr[1:])
-        contents = (X.indices[span].tobytes() + X.data[span].tobytes() for span in spans)
-    else:
-        contents = (row.tobytes() for row in X)
-    first: dict[bytes, int] = {}
-    return np.array([first.setdefault(content, row) for row, content in enumerate(contents)])

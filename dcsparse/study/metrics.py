@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from dcsparse.arrays import Indices, Mask, Matrix, Vector, class_scores, winners
+from dcsparse.arrays import Indices, Matrix, Vector, class_scores, winners
+from dcsparse.selection.roc import roc_curve
 from dcsparse.wilson import wilson_interval
 
 NORMAL_QUANTILE = 1.96  # for 95%
@@ -86,8 +87,8 @@ class HeldOut:
         """
         scores = class_scores(self.scores)
         return {
-            self.classes[k]: _roc_curve(
-                self.truth == k, scores[:, k] - np.delete(scores, k, axis=1).max(axis=1)
+            self.classes[k]: roc_curve(
+                scores[:, k] - np.delete(scores, k, axis=1).max(axis=1), self.truth == k
             )
             for k in ([1] if len(self.classes) == 2 else self.scored.tolist())
         }
@@ -95,13 +96,6 @@ class HeldOut:
     @property
     def area_under_roc(self) -> float:
         return float(np.mean([np.trapezoid(up, across) for across, up in self.roc_curves.values()]))
-
-
-def _roc_curve(is_positive: Mask, scores: Vector) -> tuple[Vector, Vector]:
-    """Give the false and true positive rates as the threshold falls past each distinct score."""
-    ranks = np.unique(-scores, return_inverse=True)[1] + 1
-    false, true = (np.bincount(ranks, rows).cumsum() for rows in (~is_positive, is_positive))
-    return false / false[-1], true / true[-1]
 
 
 def _trials(families: Indices) -> float:

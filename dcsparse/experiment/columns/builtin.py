@@ -7,11 +7,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import zip_longest
 
 import numpy as np
 
-from dcsparse.arrays import Matrix, Vector
+from dcsparse.arrays import Matrix
 from dcsparse.dca.loop import Status
 from dcsparse.errors import InputError, require_choice
 from dcsparse.experiment.columns.concavity import require_concave, require_penalty_class
@@ -22,13 +21,16 @@ from dcsparse.experiment.columns.fitter import (
     attempted,
     grid_of,
     names_of,
+    weights_of,
 )
+from dcsparse.experiment.columns.trace import Tracer
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, imported
-from dcsparse.experiment.records import HINGE, SEPARATED, FinalFit, Iteration, Params
-from dcsparse.experiment.scores import final_scores, validation_score
+from dcsparse.experiment.records import HINGE, SEPARATED, FinalFit, Params
+from dcsparse.experiment.scores import Prediction, final_scores, validation_score
 from dcsparse.experiment.splits import Split
 from dcsparse.experiment.stopwatch import Stopwatch
+from dcsparse.experiment.time_limit import limited
 from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.loss import Loss
 from dcsparse.losses.named import LOSSES
@@ -40,7 +42,7 @@ from dcsparse.penalties import PENALTIES, REQUIRED, CappedL1, Penalty, make_pena
 
 STAND_IN_THETA = 5.0  # for a method without θ, and for checking a column before θ* is known
 SECONDS_A_FIT, SECONDS_A_VALUE = 0.003, 5e-9  # of DCA1, roughly
-TRACE_DIGITS = 8
+RUNNERS_OPTIONS = ("loss", "scoring")  # these do not reach a method
 log = logging.getLogger(__name__)
 
 _REHEARSED: set[tuple[str, str, str]] = set()  # the losses, methods and engines that have run here
@@ -88,7 +90,9 @@ class MethodFitter:
         if "method" in self.codes:  # a name that the algorithm and its penalty share goes to both
             shape = {name: shape[name] for name in shape.keys() & parameters_of(kind).keys()}
         params = {k: v for k, v in params.items() if k in method.parameters or k not in shape}
-        options = {key: value for key, value in self.cell.options.items() if key != "loss"}
+        options = {
+            key: value for key, value in self.cell.options.items() if key not in RUNNERS_OPTIONS
+        }
         return Settings(
             method,
             point.lam or 0.0,
@@ -151,9 +155,10 @@ class MethodFitter:
             loss = split.loss(self.cell.loss, self._alpha(point))
             if self.cell.updated_theta:
                 point = point._replace(theta=last_theta(loss, point.lam))
-            model = trainer_of(loss).fit(self.settings(point, start))
+            with limited(self.cell):
+                model = trainer_of(loss).fit(self.settings(point, start))
             watch.external += model.external_seconds
-            found = validation_score(held, _predicted(model, loss, held.X_test))
+            found = validation_score(held, self.cell.scoring, _predicted(model, loss, held.X_test))
             return FoldScore(found, model.support.size, model.status == Status.ITERATION_CAP)
 
         scores = []
@@ -168,16 +173,21 @@ class MethodFitter:
         loss = replace(split.loss(self.cell.loss, self._alpha(point)))
         if self.cell.updated_theta:
             point = point._replace(theta=self._last_theta(loss, point.lam))
-        fits, trace = [], []
+        finals = Finals([], [], [])
         for start in range(self.cell.starts):
-            settings, fit_watch = self.settings(point, self._start_seed(split, start)), Stopwatch()
-            model = Trainer(loss).fit(settings)
-            fit_watch.external = model.external_seconds
-            fits.append(self._row(model, loss, point, split, start, fit_watch.seconds()))
-            watch.external += fit_watch.external
+            settings, tracer = self.settings(point, self._start_seed(split, start)), Tracer()
+            settings = replace(settings, observer=None if start else tracer.observe)
+            with limited(self.cell):
+                model = Trainer(loss).fit(settings)
+            seconds = tracer.seconds() + model.external_seconds
+            watch.external += model.external_seconds
+            finals.fits.append(self._row(model, loss, point, split, start, seconds))
+            if model.status != Status.NO_INCUMBENT:
+                plane = model.weights, model.offset
+                finals.weights.append(weights_of(model.support, plane, split, start))
             if not start:
-                trace = _trace(model, split)
-        return Finals(fits, trace, [])
+                finals.trace.extend(tracer.rows(model, split))
+        return finals
 
     @property
     def _method(self) -> Method:
@@ -259,7 +269,7 @@ class MethodFitter:
         on_train, on_test = (_predicted(model, loss, X) for X in (data.X_train, data.X_test))
         return replace(
             row,
-            **final_scores(data, on_train, on_test),
+            **final_scores(data, on_train, on_test, model.support),
             sf=model.support.size,
             objective=model.objective,
             sf_uncut=model.support.size + model.cut,
@@ -268,23 +278,9 @@ class MethodFitter:
         )
 
 
-def _predicted(model: Model, loss: Loss, X: Matrix) -> Vector:
-    return model.scores(X) if loss.is_regression else model.predict(X)
-
-
-def _trace(model: Model, split: Split) -> list[Iteration]:
-    steps = zip_longest(model.objectives, model.thetas)
-    return [
-        Iteration(
-            dataset=split.data.name,
-            column="",
-            repeat=split.repeat,
-            iteration=count,
-            objective=float(f"{objective:.{TRACE_DIGITS}g}"),
-            theta=theta and float(f"{theta:.{TRACE_DIGITS}g}"),
-        )
-        for count, (objective, theta) in enumerate(steps, start=1)
-    ]
+def _predicted(model: Model, loss: Loss, X: Matrix) -> Prediction:
+    scores = model.scores(X)
+    return Prediction(scores if loss.is_regression else np.where(scores > 0, 1.0, -1.0), scores)
 
 
 def _plain(value: object) -> object:

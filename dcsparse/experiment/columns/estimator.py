@@ -3,22 +3,22 @@
 import inspect
 import logging
 import warnings
-from copy import deepcopy
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from joblib import parallel_config
 from scipy import sparse
-from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import get_tags
 from threadpoolctl import threadpool_limits
 
-from dcsparse.arrays import Matrix, Vector, dense
+from dcsparse.arrays import Matrix, dense
 from dcsparse.dca.loop import Status
-from dcsparse.errors import InputError, suggest
+from dcsparse.errors import InputError
+from dcsparse.experiment.columns.building import built, keep_groups_together
 from dcsparse.experiment.columns.fitter import (
     Finals,
     FoldScore,
@@ -26,15 +26,22 @@ from dcsparse.experiment.columns.fitter import (
     attempted,
     grid_of,
     names_of,
+    weights_of,
 )
-from dcsparse.experiment.columns.inspection import init_of, is_regressor, params_of, used_features
-from dcsparse.experiment.columns.linear import linear_loss
+from dcsparse.experiment.columns.inspection import (
+    init_of,
+    is_regressor,
+    ranking_scores,
+    used_features,
+)
+from dcsparse.experiment.columns.linear import loss_of, plane_of
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, imported
-from dcsparse.experiment.records import SEPARATED, FinalFit, Params
-from dcsparse.experiment.scores import final_scores, validation_score
+from dcsparse.experiment.records import AUC, SEPARATED, FinalFit, Params
+from dcsparse.experiment.scores import Prediction, final_scores, validation_score
 from dcsparse.experiment.splits import Split
 from dcsparse.experiment.stopwatch import Stopwatch
+from dcsparse.experiment.time_limit import limited
 from dcsparse.losses.loss import priced
 from dcsparse.losses.named import LOSSES
 from dcsparse.selection import learner
@@ -45,13 +52,12 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class _Fitted:
+    """A model, and the label by which it knows the class −1."""
+
     model: Any
+    negative: int
     seconds: float
     status: str
-
-    @property
-    def is_capped(self) -> bool:
-        return self.status == Status.ITERATION_CAP
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +77,7 @@ class OwnEstimator:
     def check(self) -> None:
         if inspect.isgeneratorfunction(imported(self.code)):
             raise InputError(f"{self.cell.estimator} is an algorithm; name it under method.")
-        model = self._built(self.grid[0], repeat=0)
+        model = self._built(self.grid[0], self.cell.seed)
         if not (hasattr(model, "fit") and hasattr(model, "predict")):
             raise InputError(
                 f"{self.cell.estimator} gives a {type(model).__name__}, which is no classifier or "
@@ -79,7 +85,7 @@ class OwnEstimator:
             )
 
     def is_regressor(self) -> bool | None:
-        return is_regressor(self._built(self.grid[0], repeat=0))
+        return is_regressor(self._built(self.grid[0], self.cell.seed))
 
     def defaults(self) -> Params:
         return {}
@@ -93,118 +99,122 @@ class OwnEstimator:
 
     def validate(self, split: Split, watch: Stopwatch) -> list[FoldScore]:
         def score(point: GridPoint) -> FoldScore:
-            fitted = self._fitted(point, split)
-            support = used_features(fitted.model, split.data.n_features)
-            predicted = self._predicted(fitted.model, self._rows(split)[1], split)
-            found = validation_score(split.data, predicted)
-            return FoldScore(found, None if support is None else support.size, fitted.is_capped)
+            fitted, scoring = self._fitted(point, split), self.cell.scoring
+            with limited(self.cell):
+                support = used_features(fitted.model, split.data.n_features)
+                predicted = self._predicted(fitted, self._rows(split)[1], split, scoring == AUC)
+            if scoring == AUC and predicted.scores is None:
+                raise InputError(
+                    f"{self.cell.estimator} has no decision_function or predict_proba that gives "
+                    "finite scores, and so no AUC; choose another scoring."
+                )
+            return FoldScore(
+                validation_score(split.data, scoring, predicted),
+                None if support is None else support.size,
+                fitted.status == Status.ITERATION_CAP,
+            )
 
         return [attempted(score, point, is_own_code=True) for point in self.grid]
 
     def finish(self, point: GridPoint, split: Split, watch: Stopwatch) -> Finals:
         fitted, data, (train, test) = self._fitted(point, split), split.data, self._rows(split)
-        model, lam, objective = fitted.model, None, None
-        support, kind = used_features(model, data.n_features), LOSSES[self.cell.loss]
-        if support is not None and len(self.cell.lam) == 1:
-            loss = linear_loss(kind, model, _offered(model, train), data.y_train, support)
-            if loss is not None:
-                lam = self.cell.lam[0]
-                objective = priced(loss, support.size, lam)
-        on_train, on_test = (self._predicted(model, X, split) for X in (train, test))
+        model, kind = fitted.model, LOSSES[self.cell.loss]
+        with limited(self.cell):
+            support = used_features(model, data.n_features)
+            plane = plane_of(model, _offered(model, train), support, data.is_regression)
+            on_train = self._predicted(fitted, train, split, False)
+            on_test = self._predicted(fitted, test, split, not data.is_regression)
         row = FinalFit(
             dataset=data.name,
             column="",
             repeat=split.repeat,
             method=self.cell.estimator or "",
-            lam=lam,
             init=init_of(getattr(model, "best_estimator_", model)),
             params=self.cell.params | point.params,
             loss=kind.name,
             ridge=kind.usual_alpha,
-            **final_scores(data, on_train, on_test),
-            sf=None if support is None else support.size,
-            objective=objective,
+            **final_scores(data, on_train, on_test, support),
             cpu_s=round(fitted.seconds, 5),
             status=fitted.status,
-            features=None if support is None else names_of(support, split),
         )
-        return Finals([row], [], [])
+        if support is None:
+            return Finals([row], [], [])
+        row = replace(row, sf=support.size, features=names_of(support, split))
+        if plane and len(self.cell.lam) == 1:
+            loss, lam = loss_of(kind, plane, train, data.y_train), self.cell.lam[0]
+            row = replace(row, lam=lam, objective=priced(loss, support.size, lam))
+        if plane and self.cell.scale:
+            plane = split.in_own_units(*plane)
+        return Finals([row], [], [weights_of(support, plane, split)])
 
     def _rows(self, split: Split) -> tuple[Matrix, Matrix]:
         return split.standardised if self.cell.scale else (split.data.X_train, split.data.X_test)
 
+    def _built(self, point: GridPoint, seed: int) -> Any:
+        params = self.cell.params | point.params
+        return built(self.cell.estimator or "", imported(self.code), params, seed)
+
     def _fitted(self, point: GridPoint, split: Split) -> _Fitted:
+        """Fit to the labels −1 and 1, or else to 0 and 1, on which XGBoost and others insist."""
+        try:
+            return self._fitted_to(-1, point, split)
+        except (ValueError, AssertionError, IndexError, KeyError) as error:
+            if split.data.is_regression or isinstance(error, InputError):
+                raise
+            refusal = error
+        try:
+            return self._fitted_to(0, point, split)
+        except Exception:
+            if "-1" in str(refusal):  # the labels were its first complaint, and this is its next
+                raise
+        raise refusal
+
+    def _fitted_to(self, negative: int, point: GridPoint, split: Split) -> _Fitted:
         """Fit on one core, as dcsparse's methods do, so that the CPU time is all counted."""
-        model = self._built(point, split.repeat)
-        X = _offered(model, self._rows(split)[0])
-        y = split.data.y_train.astype(float if split.data.is_regression else int)
-        with warnings.catch_warnings(record=True) as caught, parallel_config("sequential"):
+        data, seed, train = (
+            split.data,
+            (self.cell.seed + split.repeat) % 2**32,
+            self._rows(split)[0],
+        )
+        y = (
+            data.y_train.astype(float)
+            if data.is_regression
+            else np.where(data.y_train > 0, 1, negative)
+        )
+        with (
+            warnings.catch_warnings(record=True) as caught,
+            parallel_config("sequential"),
+            limited(self.cell),
+        ):
             warnings.simplefilter("always", ConvergenceWarning)
-            watch = Stopwatch()
+            model = self._built(point, seed)
+            if data.groups is not None:
+                keep_groups_together(model, data, seed)
+            X, watch = _offered(model, train), Stopwatch()
             model.fit(X, y)
             seconds = watch.seconds()
         for message in dict.fromkeys(str(one.message) for one in caught):
             log.info("%s at %s warns: %s", self.cell.estimator, point.params, message)
-        doubts = {str(one.message) for one in caught if one.category is ConvergenceWarning}
-        if doubts - {learner.SEPARATED, learner.UNPROVEN[Status.CONVERGED]}:
-            return _Fitted(model, seconds, str(Status.ITERATION_CAP))
-        return _Fitted(
-            model, seconds, SEPARATED if learner.SEPARATED in doubts else str(Status.CONVERGED)
-        )
+        return _Fitted(model, negative, seconds, _status(caught))
 
-    def _predicted(self, model: Any, X: Matrix, split: Split) -> Vector:
-        predicted = np.ravel(model.predict(_offered(model, X)))
+    def _predicted(self, fitted: _Fitted, X: Matrix, split: Split, ranks: bool) -> Prediction:
+        model, negative = fitted.model, fitted.negative
+        values = np.ravel(model.predict(_offered(model, X)))
         if split.data.is_regression:
-            wanted, is_valid = "one finite number", np.isfinite(predicted)
+            wanted, is_valid = "one finite number", np.isfinite(values)
         else:
-            wanted = "one of the labels that it was fitted to, -1 or 1,"
-            is_valid = np.isin(predicted, (-1, 1))
-        if predicted.size != X.shape[0] or not is_valid.all():
+            wanted = f"one of the labels that it was fitted to, {negative} or 1,"
+            is_valid, values = np.isin(values, (negative, 1)), np.where(values == 1, 1.0, -1.0)
+        if values.size != X.shape[0] or not is_valid.all():
             raise InputError(f"{self.cell.estimator} must predict {wanted} for each row.")
-        return predicted
-
-    def _built(self, point: GridPoint, repeat: int) -> Any:
-        """Make an unfitted model. What its maker does not take goes to its `set_params`."""
-        maker, params = imported(self.code), deepcopy(self.cell.params | point.params)
-        seed = (self.cell.seed + repeat) % 2**32
-        if isinstance(maker, type) or (callable(maker) and not hasattr(maker, "fit")):
-            arguments = self._arguments(maker, params, seed)
-            model, taken = maker(**arguments), [*inspect.signature(maker).parameters]
-        else:
-            model, arguments, taken = clone(maker, safe=False), {}, []
-        for name in sorted(params.keys() - arguments, key=len):  # a step before its parameters
-            if name not in (known := params_of(model)):
-                choices = dict.fromkeys([*taken, *known])
-                in_steps = [one for one in known if one.endswith(f"__{name}")]
-                hint = suggest(name, in_steps or choices) if choices else "remove it."
-                raise InputError(f"{self.cell.estimator} has no parameter {name!r}; {hint}")
-            model.set_params(**{name: params[name]})
-        for name, value in params_of(model).items():
-            if name.rpartition("__")[2] == "random_state" and value is None:
-                model.set_params(**{name: seed})
-        return model
-
-    def _arguments(self, maker: Any, params: Params, seed: int) -> Params:
-        """Pick the parameters that the maker itself takes, and seed its `random_state`."""
-        taken = inspect.signature(maker).parameters.values()
-        named = {one.name: one for one in taken if one.kind not in _OPEN_ENDED}
-        takes_any = any(one.kind is one.VAR_KEYWORD for one in taken)
-        arguments = {k: v for k, v in params.items() if k in named or (takes_any and "__" not in k)}
-        state = named.get("random_state")
-        if state and arguments.get(state.name, state.default) in (None, state.empty):
-            arguments[state.name] = seed
-        strangers = params.keys() - arguments.keys()
-        for name, parameter in named.items():
-            if parameter.default is parameter.empty and name not in arguments:
-                instead = f", not {min(strangers)!r}" if strangers else ""
-                raise InputError(
-                    f"{self.cell.estimator} needs the parameter {name!r}{instead}; give it under "
-                    "params, or name a function that builds the estimator."
-                )
-        return arguments
+        return Prediction(values, ranking_scores(model, _offered(model, X)) if ranks else None)
 
 
-_OPEN_ENDED = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
+def _status(caught: Sequence[warnings.WarningMessage]) -> str:
+    doubts = {str(one.message) for one in caught if one.category is ConvergenceWarning}
+    if doubts - {learner.SEPARATED, learner.UNPROVEN[Status.CONVERGED]}:
+        return str(Status.ITERATION_CAP)
+    return SEPARATED if learner.SEPARATED in doubts else str(Status.CONVERGED)
 
 
 def _offered(model: Any, X: Matrix) -> Matrix:

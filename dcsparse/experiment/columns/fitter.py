@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from itertools import product
 from typing import NamedTuple, Protocol
 
-from dcsparse.arrays import Indices
+from dcsparse.arrays import Indices, Vector
 from dcsparse.experiment.failure import FAULTS, Failure, failure_of
 from dcsparse.experiment.manifest import CellSettings
-from dcsparse.experiment.records import FinalFit, Iteration, Params, Weights
+from dcsparse.experiment.records import INTERCEPT, FinalFit, Iteration, Params, Weights
 from dcsparse.experiment.splits import Split
 from dcsparse.experiment.stopwatch import Stopwatch
 
-MOST_NAMES = 30  # a larger model's features are counted but not listed
+MOST_NAMES = 30  # a larger model's features are listed among its weights alone
 log = logging.getLogger(__name__)
 
 
@@ -98,3 +98,17 @@ def names_of(support: Indices, split: Split) -> str | None:
     if support.size > MOST_NAMES:
         return None
     return "; ".join(split.data.feature_names[j] for j in support)
+
+
+def weights_of(
+    support: Indices, plane: tuple[Vector, float] | None, split: Split, start: int = 0
+) -> Weights:
+    """Record a model's features, with the a and the b of its score a·x − b if it is linear."""
+    names = [split.data.feature_names[j] for j in support]
+    terms: list[tuple[str, float | None]] = [(name, None) for name in names]
+    if plane is not None:
+        weights, offset = plane
+        terms = [*zip(names, weights[support].tolist(), strict=True), (INTERCEPT, 0.0 - offset)]
+    return Weights(
+        dataset=split.data.name, column="", repeat=split.repeat, start=start, terms=terms
+    )

@@ -1,4 +1,4 @@
-"""Look into a scikit-learn model: its kind, its columns and its start."""
+"""Look into a scikit-learn model: its kind, its columns, its scores and its start."""
 
 from contextlib import suppress
 from typing import Any
@@ -9,7 +9,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import Normalizer
 from sklearn.utils import get_tags
 
-from dcsparse.arrays import Indices, dense
+from dcsparse.arrays import Indices, Matrix, Vector, dense
 from dcsparse.estimators.base import SparseLinearModel
 
 
@@ -41,6 +41,17 @@ def used_features(model: Any, features: int) -> Indices | None:
     return _selection(model, features)
 
 
+def ranking_scores(model: Any, X: Matrix) -> Vector | None:
+    """Give a classifier's scores for the class 1, or None if it has none that can be ranked."""
+    for name in ("decision_function", "predict_proba"):
+        with suppress(AttributeError, NotImplementedError):
+            scores = np.asarray(getattr(model, name)(X), float).reshape(X.shape[0], -1)
+            classes = list(getattr(model, "classes_", ()))
+            column = classes.index(1) if len(classes) == scores.shape[1] == 2 else -1
+            return scores[:, column] if np.isfinite(scores).all() else None
+    return None
+
+
 def params_of(model: Any) -> dict[str, Any]:
     return model.get_params() if hasattr(model, "get_params") else {}
 
@@ -59,10 +70,11 @@ def _through(steps: list[Any], last: Any, features: int) -> Indices | None:
     is a finding only where a selector has gone before.
     """
     origins, has_selected = np.arange(features), False
-    for step in _flattened(steps):
+    for step in flattened(steps):
         if (kept := _kept_by(step, origins.size)) is None:
             break
-        has_selected |= hasattr(step, "get_support") or np.unique(kept).size < origins.size
+        is_selector = _selection(step, origins.size) is not None
+        has_selected |= is_selector or np.unique(kept).size < origins.size
         origins = origins[kept]
     else:
         if (used := used_features(last, origins.size)) is not None:
@@ -70,11 +82,12 @@ def _through(steps: list[Any], last: Any, features: int) -> Indices | None:
     return np.unique(origins) if has_selected else None
 
 
-def _flattened(steps: list[Any]) -> list[Any]:
+def flattened(steps: list[Any]) -> list[Any]:
+    """List the steps, with each pipeline's own in its place."""
     flat = []
     for step in steps:
         if isinstance(step, Pipeline):
-            flat += _flattened([inner for _, inner in step.steps])
+            flat += flattened([inner for _, inner in step.steps])
         elif step not in (None, "passthrough"):
             flat.append(step)
     return flat
@@ -95,6 +108,11 @@ def _kept_by(step: Any, features: int) -> Indices | None:
 
 
 def _selection(step: Any, features: int) -> Indices | None:
-    if not hasattr(step, "get_support"):
-        return None
-    return np.arange(features)[np.asarray(step.get_support())]
+    """List a selector's columns, as those of scikit-learn, mlxtend and Boruta each tell them."""
+    if hasattr(step, "get_support"):
+        return np.arange(features)[np.asarray(step.get_support())]
+    for name in ("k_feature_idx_", "best_idx_"):
+        if (places := getattr(step, name, None)) is not None:
+            return np.array(places, np.intp)
+    mask = np.asarray(getattr(step, "support_", None))  # an SVM's lists rows, by their numbers
+    return np.flatnonzero(mask) if mask.dtype == bool and mask.shape == (features,) else None

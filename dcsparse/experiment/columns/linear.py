@@ -1,6 +1,6 @@
-"""The loss of a fitted estimator whose scores are linear in its columns, whatever its steps."""
+"""The weights and the loss of a fitted estimator whose scores are linear, whatever its steps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -17,33 +17,49 @@ PROBES_AT_ONCE = 256
 Score = Callable[[Matrix], Vector]
 
 
-def linear_loss(
-    kind: type[Loss], model: Any, X: Matrix, y: Vector, support: Indices
-) -> float | None:
-    """Compute a loss of the model's scores, at its usual α, if those are linear in X."""
-    method = "predict" if kind.is_regression else "decision_function"
-    if not hasattr(model, method):
+def plane_of(
+    model: Any, X: Matrix, support: Indices | None, is_regression: bool
+) -> tuple[Vector, float] | None:
+    """Find the a and the b for which the model's score is a·x − b, if it is linear in X."""
+    method = "predict" if is_regression else "decision_function"
+    if support is None or not hasattr(model, method):
         return None
 
     def score(rows: Matrix) -> Vector:
         return np.ravel(getattr(model, method)(rows.copy()))  # a step may overwrite them
 
-    scores, others = score(X), np.roll(np.arange(y.size), 1)
-    if scores.shape != y.shape:
+    scores, others = score(X), np.roll(np.arange(X.shape[0]), 1)
+    if scores.shape != others.shape:
         return None
     blended = score(BLEND * X + (1 - BLEND) * X[others])
     error, largest = blended - BLEND * scores - (1 - BLEND) * scores[others], np.abs(scores).max()
     if not np.abs(error).max() <= LINEARITY_TOLERANCE * largest:
         return None
+    # A target's large mean can hide a bend from the first test.
+    allowed = LINEARITY_TOLERANCE * np.ptp(scores) + ROUNDING * largest
+    for weights in _candidates(model, score, X, support):
+        if np.ptp(offsets := X @ weights - scores) <= allowed:
+            return weights, float(offsets.mean())
+    return None
+
+
+def loss_of(kind: type[Loss], plane: tuple[Vector, float], X: Matrix, y: Vector) -> float:
+    """Compute the loss of a linear model, at the loss's usual α."""
+    weights, offset = plane
     if kind is HingeLoss:  # it has no ridge, so the scores are enough
-        slack = np.maximum(0.0, 1 - y * scores)
+        slack = np.maximum(0.0, 1 - y * (X @ weights - offset))
         return float(slack[y > 0].mean() + slack[y < 0].mean())
-    weights = _weights(score, X, support)
-    offsets = X @ weights - scores
-    if not np.ptp(offsets) <= LINEARITY_TOLERANCE * np.ptp(scores) + ROUNDING * largest:
-        return None  # a target's large mean can hide a bend from the first test
     loss = kind.of(X, y)
-    return loss.value(*loss.standardised(weights, float(offsets.mean())))
+    return loss.value(*loss.standardised(weights, offset))
+
+
+def _candidates(model: Any, score: Score, X: Matrix, support: Indices) -> Iterator[Vector]:
+    """Offer the weights that the model states, and then those that probing it finds."""
+    if (stated := getattr(model, "coef_", None)) is not None:
+        stated = np.ravel(dense(stated)).astype(float)
+        if stated.size == X.shape[1]:
+            yield stated
+    yield _weights(score, X, support)
 
 
 def _weights(score: Score, X: Matrix, support: Indices) -> Vector:

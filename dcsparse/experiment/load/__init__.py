@@ -5,14 +5,20 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from dcsparse.datasets import leaks
 from dcsparse.datasets.catalogue import CATALOGUE
 from dcsparse.datasets.dataset import Dataset
 from dcsparse.errors import DataUnavailableError, InputError, require_choice
-from dcsparse.experiment.config import Config
+from dcsparse.experiment.config import Config, DatasetEntry, FileEntry, SimulationEntry
 from dcsparse.experiment.load.checks import LoadedColumn, load_columns
 from dcsparse.experiment.load.config_file import find_config, load_config
 from dcsparse.experiment.load.sources import chosen_sources, is_papers, load_source
-from dcsparse.experiment.load.targets import read_for, require_suited, wants_numbers
+from dcsparse.experiment.load.targets import (
+    read_for,
+    require_suited,
+    simulates_numbers,
+    wants_numbers,
+)
 from dcsparse.experiment.manifest import DatasetRecord
 
 __all__ = ["Experiment", "find_config", "load_config", "load_experiment"]
@@ -67,27 +73,39 @@ def load_experiment(
         )
         read = partial(load_source, name, source, path.parent, data_dir, config.seed)
         try:
-            data = read_for(columns, read)
+            if isinstance(source, SimulationEntry):
+                data = read(simulates_numbers(columns))
+            else:
+                data = read_for(columns, read)
         except DataUnavailableError as error:
             experiment.absent[name] = str(error)
             # Results get shared, so they name no folder of this machine.
             cause = str(error).split(". ")[0].replace(str(data_dir), "DATA")
             record = replace(record, is_regression=wants_numbers(columns), unavailable=cause)
         else:
-            experiment.data[name] = data
-            record = _described(record, data)
+            record = _described(record, data, source)
+            experiment.data[name] = replace(data, notes=record.notes)
         experiment.records[name] = record
-    require_suited(columns, [*experiment.data.values()])
+    require_suited(columns, config.scoring, [*experiment.data.values()])
     return experiment
 
 
-def _described(record: DatasetRecord, data: Dataset) -> DatasetRecord:
+def _described(record: DatasetRecord, data: Dataset, source: DatasetEntry) -> DatasetRecord:
+    (X, y), n_train = data.pooled, data.y_train.size
+    first = leaks.copies(X, data.groups)
+    doubts = [leaks.subject_note(name, "group:") for name in data.subjects]
+    doubts += [] if first is None else [leaks.copies_note(first)]
     return replace(
         record,
         is_regression=data.is_regression,
         features=data.n_features,
-        train=data.y_train.size,
+        train=n_train,
         test=data.y_test.size,
         sha256=data.digest,
-        notes=data.notes,
+        fingerprint=leaks.fingerprint(X, y, data.is_regression),
+        notes=(*data.notes, *doubts),
+        subjects=data.subjects,
+        copied=0 if first is None else int((first[n_train:] < n_train).sum()),
+        group=source.group if isinstance(source, FileEntry) else None,
+        simulate=source.simulate.model_dump() if isinstance(source, SimulationEntry) else None,
     )

@@ -13,7 +13,7 @@ from dcsparse.experiment.config import Column, Config
 from dcsparse.experiment.failure import FAULTS, Failure, failure_of
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, read_code
-from dcsparse.experiment.records import HINGE
+from dcsparse.experiment.records import HINGE, SCORINGS
 from dcsparse.experiment.settings import cell_settings
 from dcsparse.losses.loss import ENGINES
 from dcsparse.losses.named import LOSSES
@@ -52,6 +52,8 @@ def load_columns(
     require_choice("engine", config.engine, ENGINES)
     if config.loss is not None:
         require_choice("loss", config.loss, LOSSES)
+    if config.scoring is not None:
+        require_choice("scoring", config.scoring, SCORINGS)
     known = [column.label for column in config.columns]
     if twice := [label for label in known if known.count(label) > 1]:
         raise InputError(f"Two columns have the label {twice[0]!r}; change one.")

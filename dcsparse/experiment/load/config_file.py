@@ -11,7 +11,7 @@ import yaml
 from pydantic import ValidationError
 
 from dcsparse.errors import InputError, suggest
-from dcsparse.experiment.config import FORMAT, SECTIONS, Config, Section, Values
+from dcsparse.experiment.config import FORMAT, SECTIONS, Config, FileEntry, Section, Values
 
 MOST_BYTES = 1_000_000
 OPEN_KEYS = ("per_dataset", "params", "grid")  # mappings whose keys are the user's
@@ -132,7 +132,7 @@ def _explain(error: ValidationError, top: type[Section]) -> str:
     if problem["type"] == "extra_forbidden":
         known = next((SECTIONS[key] for key in SECTIONS if key in parents), top)
         where = f" in {_dotted(parents)}" if parents else ""
-        hint = suggest(last, known.model_fields, most=20)
+        hint = suggest(last, [*known.model_fields, *["simulate"] * (known is FileEntry)], most=20)
         if issubclass(known, Values):
             hint += " A parameter of your own goes under params or grid."
         return f"unknown key {last!r}{where}; {hint}"

@@ -9,12 +9,11 @@ from dcsparse.datasets.catalogue import CATALOGUE, PAPERS
 from dcsparse.datasets.dataset import AS_REGRESSION, Dataset, Rows, resplit, split
 from dcsparse.datasets.from_file import rows_of
 from dcsparse.datasets.named import data_folder, load_named, require_known
+from dcsparse.datasets.simulation import Design, simulated
 from dcsparse.errors import InputError, require_choice, require_count
-from dcsparse.experiment.config import Config, FileEntry
+from dcsparse.experiment.config import Config, DatasetEntry, FileEntry, SimulationEntry
 from dcsparse.experiment.load.config_file import validated
 from dcsparse.experiment.splits import filled_in
-
-DatasetEntry = str | FileEntry
 
 
 def chosen_sources(config: Config, wanted: Sequence[str] = ()) -> dict[str, DatasetEntry]:
@@ -50,10 +49,13 @@ def load_source(
     """Load a dataset with its first split. A user's paths count from `folder`.
 
     A file's target, or OpenML's, is read as numbers if `numeric`, else as classes. With None, its
-    values decide. A dataset of the catalogue always has its own task.
+    values decide, and a simulation keeps its numbers. A dataset of the catalogue always has its
+    own task.
     """
     if isinstance(source, str):
         return load_named(source, data_dir, seed, numeric)
+    if isinstance(source, SimulationEntry):
+        return simulated(name, Design(**source.simulate.model_dump()), numeric is not False, seed)
     return split(name, _read_file(name, source, folder, numeric), seed)
 
 
@@ -71,18 +73,21 @@ def load_dataset(
     name : A dataset's name, such as "leukemia" or "openml:59", or the path of a file.
     repeat, seed : Which split, as in a config. Repeats count from 0.
     data_dir : The folder of named datasets. By default $DCSPARSE_DATA, or the user's cache.
-    **options : For a file, the other keys of its entry in a config, such as `target`.
+    **options : The other keys of its entry in a config, such as a file's `target`, or `simulate`.
+        A simulation's target is numeric here, and its sign is the class.
 
     Returns
     -------
     An object with `X_train`, `y_train`, `X_test`, `y_test` and `feature_names`. Two classes are
     ±1. A numeric target is unchanged, and `is_regression` is then true. The columns are not
-    standardised.
+    standardised. `truth` has the positions of the true features, where those are known.
     """
     require_count("repeat", repeat, least=0)
     require_count("seed", seed, least=0)
     source: DatasetEntry = str(name)
-    if isinstance(name, Path) or (name not in CATALOGUE and Path(name).suffix):
+    if "simulate" in options:
+        source = validated(SimulationEntry, {"name": str(name), **options}, "load_dataset")
+    elif isinstance(name, Path) or (name not in CATALOGUE and Path(name).suffix):
         texts = {key: str(one) if isinstance(one, Path) else one for key, one in options.items()}
         source = validated(FileEntry, {"file": str(name), **texts}, "load_dataset")
     elif options:
@@ -95,7 +100,9 @@ def load_dataset(
 
 
 def _name_of(source: DatasetEntry) -> str:
-    return source if isinstance(source, str) else source.name or Path(source.file).stem
+    if isinstance(source, FileEntry):
+        return source.name or Path(source.file).stem
+    return source if isinstance(source, str) else source.name
 
 
 def _read_file(name: str, entry: FileEntry, folder: Path, numeric: bool | None) -> Rows:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dcsparse.datasets.dataset import Dataset
 from dcsparse.errors import InputError
 from dcsparse.experiment.load.checks import LoadedColumn
+from dcsparse.experiment.records import R2, SCORINGS
 from dcsparse.losses.named import LOSSES
 
 TARGETS = {False: "two classes", True: "a numeric target"}  # by `is_regression`
@@ -14,6 +15,13 @@ TARGETS = {False: "two classes", True: "a numeric target"}  # by `is_regression`
 def wants_numbers(columns: Sequence[LoadedColumn]) -> bool:
     """Tell whether the columns' losses ask for a regression, with none against it."""
     return {LOSSES[one.loss].is_regression for one in columns if one.loss} == {True}
+
+
+def simulates_numbers(columns: Sequence[LoadedColumn]) -> bool:
+    """Tell whether a simulation keeps its numeric target. Without a loss, the estimators decide."""
+    if any(one.loss for one in columns):
+        return wants_numbers(columns)
+    return any(one.is_regressor for one in columns)
 
 
 def read_for(columns: Sequence[LoadedColumn], read: Callable[[bool | None], Dataset]) -> Dataset:
@@ -28,12 +36,17 @@ def read_for(columns: Sequence[LoadedColumn], read: Callable[[bool | None], Data
         raise
 
 
-def require_suited(columns: Sequence[LoadedColumn], datasets: Sequence[Dataset]) -> None:
+def require_suited(
+    columns: Sequence[LoadedColumn], scoring: str | None, datasets: Sequence[Dataset]
+) -> None:
     for data in datasets:
         has = f"dataset {data.name} has {TARGETS[data.is_regression]}"
         for loaded in columns:
             if fault := _fault(loaded, data.is_regression):
                 raise InputError(f"The {has}, but the column {loaded.column.label!r} {fault}.")
+        if scoring and (scoring == R2) != data.is_regression:
+            apt = " or ".join(one for one in SCORINGS if (one == R2) == data.is_regression)
+            raise InputError(f"The {has}, but scoring is {scoring}; set it to {apt}.")
         if data.is_regression != (first := datasets[0]).is_regression:
             raise InputError(
                 f"The {has}, but {first.name} has {TARGETS[first.is_regression]}; give each kind "

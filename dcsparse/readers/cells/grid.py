@@ -25,6 +25,7 @@ class Roles:
     is_turned : The reader has itself made rows of the file's columns.
     annotations : In a transposed file, the number of columns before the samples.
     placed : The number of leading columns that have no names, and so match by place.
+    truth : The positions of the columns that truly make the target, if the file knows them.
     """
 
     target: str | None = None
@@ -35,6 +36,7 @@ class Roles:
     is_turned: bool = False
     annotations: int | None = None
     placed: int | None = None
+    truth: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +90,7 @@ class SparseRows:
     """Labelled rows that stay sparse. A row without a label has an empty one.
 
     `is_matrix` says that they were saved as a matrix, and not line by line, and `is_turned` that
-    they were its columns.
+    they were its columns. `truth` is as in `Roles`.
     """
 
     X: Matrix
@@ -97,4 +99,5 @@ class SparseRows:
     lines: Indices
     is_matrix: bool = False
     is_turned: bool = False
+    truth: tuple[int, ...] | None = None
     test: "SparseRows | None" = None

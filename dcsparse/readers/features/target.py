@@ -80,7 +80,7 @@ def label_rows(table: Table, request: Request, numeric: bool, by_place: bool = T
         places = table.places(~known)
         notes.append(f"Left out {counted(len(places), 'row')} with no label: {listing(places)}.")
     grouped = (
-        None if groups is None else _as_groups([groups[i] for i in np.flatnonzero(known)], notes)
+        None if groups is None else _as_groups([groups[i] for i in np.flatnonzero(known)], request)
     )
     present = [label for label in labels if label is not None]
     return Target(name, present, known, used, grouped, identifier, subjects)
@@ -117,12 +117,13 @@ def _group(table: Table, options: FileOptions, target: int | None) -> int:
     return found.pop()
 
 
-def _as_groups(cells: list[str | None], notes: list[str]) -> np.ndarray:
+def _as_groups(cells: list[str | None], request: Request) -> np.ndarray:
     """Spell each group in one way. A row that has none becomes a group of its own."""
     if blank := cells.count(None):
-        notes.append(f"Took {counted(blank, 'row')} with no group as one group each.")
+        request.notes.append(f"Took {counted(blank, 'row')} with no group as one group each.")
     usual = usual_spellings(cell for cell in cells if cell is not None)
-    return np.array([f"(row {i + 1})" if c is None else usual[c] for i, c in enumerate(cells)])
+    row = "test row" if request.trained else "row"
+    return np.array([f"({row} {i + 1})" if c is None else usual[c] for i, c in enumerate(cells)])
 
 
 def _subjects(source: Table, match: Match, target: int, group: str | None) -> tuple[str, ...]:

@@ -26,20 +26,26 @@ _NAMES = ("featurenames", "names", "columns", "colnames", "varnames", "genes", "
 Arrays = Mapping[str, Any]  # NumPy's arrays, or SciPy's sparse ones
 
 
-def read_arrays(arrays: Arrays, request: Request) -> Grid | SparseRows:
+def read_arrays(arrays: Arrays, request: Request, truth: str = "") -> Grid | SparseRows:
+    """Find the rows and their labels. `truth` names an array that may hold the true weights."""
     matrix = _matrix(arrays, request)
     if matrix is None:
         return _vectors(arrays, request)
+    coef = None
+    if truth in arrays and not is_essential(truth, request) and truth != matrix:
+        coef, arrays = arrays[truth], {name: arrays[name] for name in arrays if name != truth}
     target = _target(arrays, matrix, request)
-    rows = _part(arrays, matrix, target, request)
-    test, test_target = (
-        name.replace("train", "test").replace("Train", "Test") for name in (matrix, target or "")
-    )
+    rows = _part(arrays, matrix, target, request, coef)
+    test, test_target = _for_testing(matrix), _for_testing(target or "")
     if test == matrix or test not in arrays or not target or request.trained:
         return rows
     if test_target == target or test_target not in arrays:
         raise InputError(f"It has {quote(test)} but no labels for it. Add them, or remove it.")
-    held_out = _part({**arrays, target: arrays[test_target]}, test, target, request)
+    others = {**arrays, target: arrays[test_target]}
+    if group := request.options.group:  # the training rows' groups are not those of the test rows
+        name = _for_testing(group) if _for_testing(group) != group else f"{group}_test"
+        others[group] = arrays.get(name, np.empty(0))
+    held_out = _part(others, test, target, request)
     if type(held_out) is not type(rows):
         raise InputError(f"Only one of {quoted([matrix, test])} is sparse. Save both alike.")
     return replace(rows, test=held_out)  # type: ignore[arg-type]
@@ -49,6 +55,10 @@ def is_essential(name: str, request: Request) -> bool:
     """Tell by its name whether an array may hold the features or the labels."""
     usual = squeezed(name).replace("test", "train") in _MATRICES + _LABELS
     return usual or name in (request.options.target, request.options.sheet, request.options.group)
+
+
+def _for_testing(name: str) -> str:
+    return name.replace("train", "test").replace("Train", "Test")
 
 
 def _named(arrays: Arrays, choices: tuple[str, ...]) -> list[str]:
@@ -98,7 +108,9 @@ def _target(arrays: Arrays, matrix: str, request: Request) -> str | None:
     return next(iter(_named(others, _LABELS) or only), None)
 
 
-def _part(arrays: Arrays, matrix: str, target: str | None, request: Request) -> Grid | SparseRows:
+def _part(
+    arrays: Arrays, matrix: str, target: str | None, request: Request, coef: Any = None
+) -> Grid | SparseRows:
     is_turned = _has_samples_as_columns(arrays, matrix, target, request)
     X = arrays[matrix].T if is_turned else arrays[matrix]
     rows, width = X.shape
@@ -108,16 +120,31 @@ def _part(arrays: Arrays, matrix: str, target: str | None, request: Request) -> 
     given = (arrays[name] for name in _named(arrays, _NAMES) if arrays[name].dtype.kind in "USO")
     names = next(([_word(one) for one in a.ravel()] for a in given if a.size == width), None)
     numbered = [f"V{j + 1}" for j in range(width)]
+    truth = None if coef is None else _truth(coef, width, request.notes)
     if hasattr(X, "tocsr"):
         limits.require_shape(rows, width, X.nnz)
         labels = list(map(_word, vectors[target])) if target else [""] * rows
         X = X.tocsr().astype(float)
-        return SparseRows(X, tuple(numbered), labels, np.arange(1, rows + 1), True, is_turned)
+        return SparseRows(
+            X, tuple(numbered), labels, np.arange(1, rows + 1), True, is_turned, truth
+        )
     roles = Roles(
-        target=target, transposed=False, is_turned=is_turned, placed=None if names else width
+        target=target,
+        transposed=False,
+        is_turned=is_turned,
+        placed=None if names else width,
+        truth=truth,
     )
     columns = [X, *map(as_column, vectors.values())]
     return grid_of_columns([*(names or numbered), *vectors], columns, roles)
+
+
+def _truth(coef: np.ndarray, width: int, notes: list[str]) -> tuple[int, ...] | None:
+    is_numeric = coef.dtype.kind in "biuf" and np.isfinite(coef).all()
+    if is_numeric and _is_vector(coef) and coef.size == width:
+        return tuple(np.flatnonzero(coef).tolist())
+    notes.append(f"Left out 'coef': as true weights it needs {width:,} numbers, one a column.")
+    return None
 
 
 def _has_samples_as_columns(

@@ -16,6 +16,8 @@ from dcsparse.readers.messages import quote, quoted, refusing
 from dcsparse.readers.options import Request
 from dcsparse.readers.source.unpacking import Source
 
+TRUTH = "coef"  # the array in which simulated data bring their true weights
+
 
 def recognises(source: Source) -> bool:
     return source.head.startswith(npy.MAGIC_PREFIX) or any(
@@ -47,7 +49,7 @@ def read(source: Source, request: Request) -> Grid | SparseRows:
         if array is not None:  # an array of records is a table
             fields = array.dtype.names
             arrays |= {field: array[field] for field in fields} if fields else {name: array}
-    return read_arrays(arrays, request)
+    return read_arrays(arrays, request, TRUTH)
 
 
 def _array(file: IO[bytes]) -> np.ndarray | None:
