@@ -46,10 +46,12 @@ class FreshKernel:
         self._compliance = compliance.capped
 
     def on(self, rows: Indices) -> Vector:
-        Z = self._problem.by_rows
-        if self._problem.is_sparse:
-            return sparse_kernel(Z.indptr, Z.indices, Z.data, self._compliance, rows)
-        return dense_kernel(Z[rows], self._compliance)
+        problem = self._problem
+        if not problem.is_sparse:
+            return dense_kernel(problem.by_rows[rows], self._compliance)
+        Z, places = problem.Z, np.full(problem.n_rows, -1)
+        places[rows] = np.arange(rows.size)
+        return sparse_kernel(Z.indptr, Z.indices, Z.data, self._compliance, places)
 
 
 class LazyKernel:

@@ -79,28 +79,26 @@ def _sparse_response(
 
 @compiled
 def sparse_kernel(
-    starts: Indices, features: Indices, values: Vector, compliance: Vector, rows: Indices
+    starts: Indices, rows: Indices, values: Vector, compliance: Vector, places: Indices
 ) -> Vector:
-    """Give the upper triangle of Z diag(compliance) Zᵀ on `rows`, from Z's CSR arrays.
+    """Give the upper triangle of Z diag(compliance) Zᵀ on some rows, from Z's sorted CSC arrays.
 
-    The rows go in from last to first, each meeting those that its features' lists already hold.
+    Row i has the place `places[i]` in it, or −1 if it is left out. Each column adds its outer
+    product, so that Z is read in the order of its storage.
     """
-    firsts = np.zeros(compliance.size + 1, dtype=np.int64)
-    for row in rows:
-        for k in range(starts[row], starts[row + 1]):
-            firsts[features[k] + 1] += 1
+    size = places.max() + 1
+    kernel = np.zeros((size, size))
+    held, entries = np.empty(size + 1, dtype=np.uint32), np.empty(size + 1)
     for j in range(compliance.size):
-        firsts[j + 1] += firsts[j]
-    ends, kernel = firsts.copy(), np.zeros((rows.size, rows.size))
-    places, entries = np.empty(firsts[-1], dtype=np.uint32), np.empty(firsts[-1])
-    for place in range(rows.size - 1, -1, -1):
-        line = kernel[place]
-        for k in range(starts[rows[place]], starts[rows[place] + 1]):
-            j, factor = features[k], values[k] * compliance[features[k]]
-            places[ends[j]], entries[ends[j]] = place, values[k]
-            ends[j] += 1
-            for other in range(np.uint64(firsts[j]), np.uint64(ends[j])):
-                line[places[other]] += factor * entries[other]
+        count = np.uint64(0)
+        for k in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
+            place = places[np.uint64(rows[k])]
+            held[count], entries[count] = place, values[k]
+            count += np.uint64(place >= 0)  # a branch here could not be predicted
+        for first in range(count):
+            line, factor = kernel[held[first]], entries[first] * compliance[j]
+            for other in range(np.uint64(first), count):
+                line[held[other]] += factor * entries[other]
     return kernel
 
 
