@@ -8,6 +8,9 @@ from dcsparse.arrays import Indices, Vector
 from dcsparse.errors import SolverError
 
 SPAN = 1e6  # how far a compliance in K may exceed the least of those that carry the tight rows
+# The multiple of that least one which a soft feature keeps in K. With more, rounding stalls the
+# margins; with much less, steps go astray on rows that nearly depend on each other.
+KEPT = 1e4
 MOST_SOFT = 2000  # features. Their own system is dense.
 
 
@@ -35,7 +38,7 @@ def split_for_rows(h: Vector, n_tight: int) -> Compliance:
     least = np.partition(compliance, rest - 1)[:rest]
     if np.isinf(least[-1]):
         least = np.sort(_finite(least))
-    return _split(compliance, SPAN * least[-1], float(least.sum()))
+    return _split(compliance, SPAN * least[-1], KEPT * least[-1], float(least.sum()))
 
 
 def split_midway(h: Vector) -> Compliance:
@@ -43,7 +46,7 @@ def split_midway(h: Vector) -> Compliance:
     compliance = 1 / h
     finite = _finite(compliance)
     cap = np.sqrt(finite.min() * finite.max())
-    return _split(compliance, cap, float(finite[finite <= cap].sum()))
+    return _split(compliance, cap, cap, float(finite[finite <= cap].sum()))
 
 
 def _finite(compliance: Vector) -> Vector:
@@ -52,12 +55,15 @@ def _finite(compliance: Vector) -> Vector:
     return finite if finite.size else np.ones(1)
 
 
-def _split(compliance: Vector, cap: float, tail: float) -> Compliance:
-    """Cap in place. A remainder is at least the cap, so that its curvature stays moderate."""
+def _split(compliance: Vector, cap: float, kept: float, tail: float) -> Compliance:
+    """Lower the compliances beyond the cap to `kept`, in place.
+
+    A remainder is at least the cap, so that its curvature stays moderate.
+    """
     soft = np.flatnonzero(compliance > 2 * cap)
     if soft.size > MOST_SOFT:
         raise SolverError(f"As many as {soft.size} features are almost free.")
     curvature = np.zeros(soft.size + 1)
-    curvature[:-1] = 1 / (compliance[soft] - cap)
-    compliance[soft] = cap
+    curvature[:-1] = 1 / (compliance[soft] - kept)
+    compliance[soft] = kept
     return Compliance(compliance, soft, curvature, tail)
