@@ -1,6 +1,7 @@
 """Each way of solving DCA3's QPs, against the cvxpy engine."""
 
 import logging
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -11,8 +12,9 @@ from dcsparse.dca.surrogates import Quadratic
 from dcsparse.losses.hinge.certificate import GAP, relative_gap
 from dcsparse.losses.hinge.cvxpy_solver import CvxpySolver
 from dcsparse.losses.hinge.loss import HingeLoss
-from dcsparse.losses.hinge.qp import active_set, hessian, kernel, replay, rows
+from dcsparse.losses.hinge.qp import active_set, hessian, kernel, kkt, replay, rows
 from dcsparse.losses.hinge.qp.active_set import ActiveSet
+from dcsparse.losses.hinge.qp.compliance import split_for_rows
 from dcsparse.losses.hinge.qp.newton import solve_newton
 from dcsparse.losses.hinge.qp.replay import extrapolated
 from dcsparse.losses.hinge.qp.solver import QuadraticSolver
@@ -133,6 +135,39 @@ def test_a_stale_kernel_changes_no_iterate(monkeypatch):
         monkeypatch.setattr(kernel, "MOST_STALENESS", staleness)
         outcomes.append(fit(Trainer(wide_problem(2)), 1.0, 100))
     np.testing.assert_allclose(outcomes[0].weights, outcomes[1].weights, atol=1e-8)
+
+
+@pytest.mark.parametrize("share", [0.02, 0.5, 1.0])
+def test_the_sparse_kernel_matches_the_dense_product(share):
+    problem, rng = sparse_problem(0), np.random.default_rng(0)
+    chosen = np.flatnonzero(rng.random(problem.n_rows) < share)
+    compliance = split_for_rows(rng.uniform(1, 9, problem.n_features), chosen.size)
+    sparse_kernel, Z = kernel.make_kernel(problem), problem.Z.toarray()[chosen]
+    sparse_kernel.follow(compliance)
+    expected = np.triu(Z * compliance.capped @ Z.T)
+    np.testing.assert_allclose(sparse_kernel.on(chosen), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("make", [wide_problem, sparse_problem])
+def test_old_factors_are_used_and_change_no_iterate(make, monkeypatch):
+    outcomes, counts = [], []
+    for old_rounds in (0, active_set.OLD_ROUNDS):
+        monkeypatch.setattr(active_set, "OLD_ROUNDS", old_rounds)
+        monkeypatch.setattr(active_set, "factored", factored := Mock(wraps=kkt.factored))
+        outcomes.append(fit(Trainer(make(2)), 0.5, 300))
+        counts.append(factored.call_count)
+    assert counts[1] < counts[0]
+    np.testing.assert_allclose(outcomes[0].objectives, outcomes[1].objectives, atol=1e-9)
+    np.testing.assert_allclose(outcomes[0].weights, outcomes[1].weights, atol=1e-8)
+
+
+@pytest.mark.parametrize("make", [wide_problem, sparse_problem])
+def test_a_fit_does_not_depend_on_the_fits_before_it(make):
+    trainer = Trainer(make(0))
+    for seed, theta in enumerate([20.0, 0.01, 5.0, 0.5]):
+        hot, cold = (fit(one, theta, seed=seed) for one in (trainer, Trainer(trainer.loss)))
+        np.testing.assert_allclose(hot.objectives, cold.objectives, rtol=1e-6)
+        np.testing.assert_allclose(hot.weights, cold.weights, atol=1e-6)
 
 
 @pytest.mark.parametrize(("most_bytes", "replayed"), [(1e9, 40), (2 * 8 * 203 * 10, 10)])

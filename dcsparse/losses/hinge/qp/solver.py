@@ -27,6 +27,7 @@ class QuadraticSolver:
     def __init__(self, problem: HingeProblem) -> None:
         self._problem, self._replay = problem, Replay(problem.costs)
         self._answers: list[Solution] = []  # the last few of this fit, newest first
+        self._opening: Solution | None = None  # the first of the last fit
 
     def solve(self, surrogate: Quadratic, iteration: int = 0) -> Solution:
         """Give a checked answer. `iteration` counts the QPs before this one in the same fit."""
@@ -39,6 +40,8 @@ class QuadraticSolver:
             solution = first_to_pass(self._attempts(h, replayed), check)
         if solution is not replayed:
             self._replay.keep(solution, iteration)
+        if not iteration:
+            self._opening = solution
         self._answers = [solution, *self._answers[: POINTS - 1]]
         return solution
 
@@ -51,7 +54,7 @@ class QuadraticSolver:
         if replayed:
             yield "The replay", lambda: replayed
         if problem.n_features > FEW_FEATURES:
-            guess = last and extrapolated(self._answers, problem.costs)
+            guess = extrapolated(self._answers, problem.costs) if last else self._opening
             yield "The active set", partial(self._active, h, guess)
         for start in (last, None) if last else (None,):
             if rough := (yield "Newton's method", partial(self._newton, h, start)):
