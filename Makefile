@@ -9,7 +9,7 @@ export DCSPARSE_DATA
 SCRIPTS = $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN = $(VENV)/$(SCRIPTS)
 
-.PHONY: FORCE quick test test-lowest lint reproduce bench
+.PHONY: FORCE quick test test-lowest lint reproduce study bench
 
 quick: $(VENV)/.installed
 	$(BIN)/dcsparse run configs/quick.yaml
@@ -43,6 +43,11 @@ reproduce: $(VENV)/.installed
 	@$(BIN)/dcsparse run configs/exp1.yaml --dataset gisette || test $$? = 1
 	@$(BIN)/dcsparse run configs/exp2.yaml --dataset gisette || test $$? = 1
 	@$(BIN)/dcsparse report results/exp1 results/exp2
+
+STUDIES = study study-from-zero study-regression recovery
+study: $(VENV)/.installed
+	@for name in $(STUDIES); do $(BIN)/dcsparse run configs/$$name.yaml || test $$? = 1 || exit; done
+	@$(BIN)/dcsparse report $(addprefix results/,$(STUDIES)) --out results/studies
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.speed

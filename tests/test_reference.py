@@ -11,6 +11,8 @@ from tests.support import command, rows_of
 
 REFERENCE = Path(__file__).parents[1] / "results" / "reference"
 LATER_COLUMNS = {"loss": "hinge", "ridge": "", "r2_train": "", "r2_test": "", "rmse": ""}
+LATER_COLUMNS |= {"support_f1": ""}
+LATER_SCORES = ("balanced_accuracy", "auc", "classes_predicted")
 
 
 @pytest.mark.parametrize(
@@ -30,6 +32,8 @@ def test_committed_rows_are_what_the_code_produces(name, labels, tmp_path, capsy
         for key in ("theta", "objective", "lower_bound"):
             assert float(ours.pop(key) or 0) == pytest.approx(float(theirs.pop(key) or 0), rel=1e-6)
         theirs.setdefault("init", ours["init"])  # a folder of format 2 does not store it
+        for key in LATER_SCORES:
+            assert ours.pop(key)
         assert ours == theirs | LATER_COLUMNS
 
 

@@ -8,7 +8,7 @@ import hashlib
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Indices, Matrix, Vector
+from dcsparse.arrays import Indices, Matrix, Vector, dense
 
 FEWEST_COPIES, LEAST_SHARE = 2, 0.01  # fewer copies move no score by more than a point
 WIDE = 100  # rows that agree in this many columns are taken for copies, however alike all rows are
@@ -80,13 +80,13 @@ def _agree_by_chance(X: Matrix, first: Indices) -> bool:
     neighbours. The columns are dealt to the halves by their number of different values.
     """
     distinct, sizes = np.unique(first, return_counts=True)
-    X = X[distinct]
-    if sparse.issparse(X):
-        variety = np.bincount(sparse.csr_array(X).indices, minlength=X.shape[1])
-    else:
-        variety = np.count_nonzero(np.diff(np.sort(np.nan_to_num(X), axis=0), axis=0), axis=0)
-    order, has_neighbour = np.argsort(variety, kind="stable"), np.zeros(distinct.size, bool)
-    for half in (order[::2], order[1::2]):
+    X = dense(X[distinct])
+    variety = np.count_nonzero(np.diff(np.sort(np.nan_to_num(X), axis=0), axis=0), axis=0)
+    order, sides = np.argsort(variety, kind="stable"), np.arange(variety.size) % 2
+    # Among equals, adjacent columns go to one half, since they may encode one category.
+    sides = sides[np.lexsort((sides, variety[order]))]
+    has_neighbour = np.zeros(distinct.size, bool)
+    for half in (order[sides == 0], order[sides == 1]):
         alike = originals(X[:, half])
         has_neighbour |= np.bincount(alike)[alike] > 1
     return bool(has_neighbour[sizes > 1].mean() > 0.5)

@@ -196,7 +196,7 @@ def test_a_folder_from_before_init_was_stored_says_so_too(run, tmp_path, capsys)
     with (path := tmp_path / "out" / "runs.csv").open(encoding="utf-8", newline="") as file:
         lines = list(csv.reader(file))
     first = lines[0].index("init")
-    assert lines[0][first:] == ["init", "loss", "ridge", "r2_train", "r2_test", "rmse"]
+    assert lines[0][first - 1] == "solver"  # the last column of format 2
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(line[:first] for line in lines)
     assert UNLIKE in " ".join(command(capsys, "table", tmp_path / "out")[1].split())

@@ -10,6 +10,7 @@ import pytest
 from dcsparse.experiment.columns.fitter import FoldScore, GridPoint
 from dcsparse.experiment.perform import task as worker
 from dcsparse.experiment.perform.agenda import summarise
+from dcsparse.experiment.results import read_weights
 from dcsparse.experiment.store.folder import exclusive
 from dcsparse.methods import trainer
 from tests.support import PROGRAM, command, rows_of, write_config, write_data
@@ -153,7 +154,8 @@ def test_test_rows_decide_nothing(tmp_path, capsys):
         write_data(tmp_path / "test.csv", seed, rows=30 + seed)
         assert command(capsys, "run", config, "--out", tmp_path / "out", "--jobs", 1)[0] == 0
         rows = rows_of(tmp_path / "out")
-        runs.append(([row.pop("powc_test") for row in rows], rows, rows_of(tmp_path / "out", "cv")))
+        scores = [row.pop(key) for row in rows for key in ("powc_test", "balanced_accuracy", "auc")]
+        runs.append((scores, rows, rows_of(tmp_path / "out", "cv"), read_weights(tmp_path / "out")))
     assert runs[0][0] != runs[1][0]
     assert runs[0][1:] == runs[1][1:]
 
