@@ -98,18 +98,21 @@ def test_a_killed_client_leaves_nothing_on_the_cluster(started, address, tmp_pat
         wait_for(lambda: client.run_on_scheduler(held) == 0)
 
 
-def test_bad_code_on_a_cluster_fails_its_own_cell(started, address, tmp_path, capsys, monkeypatch):
+def test_bad_code_on_a_cluster_fails_its_own_cell(
+    started, address, tmp_path, capsys, caplog, monkeypatch
+):
     monkeypatch.setattr(watch, "FIRST_NOTICE", 0.2)
     worker = started(*DASK, "worker", address, *LOOPBACK, "--no-nanny", "--nthreads", "1")
-    columns = bad("Exit"), bad("Stubborn", time_limit=0.1, **MANY), GOOD, bad("Waiting")
+    columns = bad("Exit"), bad("Stubborn", time_limit=0.1, **MANY), GOOD, bad("Sound")
     arguments = config_of(tmp_path, *columns), "--out", tmp_path / "out", "--scheduler", address
     status, _, error = command(capsys, "run", *arguments)
     assert (status, worker.poll()) == (1, None)
+    assert not [one for one in caplog.records if one.name == "asyncio"]  # they reach the terminal
     assert "one, Exit: Its worker died with the exit code 0" in error
     assert "one, Stubborn: A fit was killed" in error
     assert "one, Stubborn, repeat 0, fold" in " ".join(re.findall(".*: still running", error))
     assert len(noted(tmp_path / "tries")) == 1
-    assert {row["column"] for row in rows_of(tmp_path / "out")} == {"Good", "Waiting"}
+    assert {row["column"] for row in rows_of(tmp_path / "out")} == {"Good", "Sound"}
 
 
 @pytest.mark.parametrize("name", ["Holding", "Sound"])

@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from dcsparse.datasets.dataset import Dataset
 from dcsparse.errors import InputError, SolverError
+from dcsparse.experiment.failure import failure_of
 from dcsparse.experiment.perform.isolation import Worker
 from dcsparse.experiment.perform.task import Reply, log_level, reply_with_log
 from dcsparse.experiment.perform.watch import Running
@@ -86,14 +87,18 @@ class _Cluster:
             self._running.begin(task)
 
     async def _reply(self, remote: Any) -> Reply:
+        try:
+            return await asyncio.shield(self._fetched(remote))  # Dask is noisy if interrupted
+        finally:
+            self._running.end(self._awaited.pop(remote.key))
+            remote.release()
+
+    async def _fetched(self, remote: Any) -> Reply:
         """Fetch a reply. Dask's own executor takes one for an error if its worker has just died."""
         try:
             return await self._client.gather(remote, asynchronous=True)
         except CancelledError:
             raise asyncio.CancelledError from None
-        finally:
-            self._running.end(self._awaited.pop(remote.key))
-            remote.release()
 
 
 class _Apart(threading.local):
@@ -119,7 +124,10 @@ def _perform_remotely(
     state = host.state.tasks[host.get_current_task()]
     host.log_event(BEGUN, state.key)
     if task.cell.settings.code:
-        return apart.worker.perform(task, splits, level, lambda: state.state == "cancelled")
+        try:
+            return apart.worker.perform(task, splits, level, lambda: state.state == "cancelled")
+        except CancelledError as error:  # Dask would keep its traceback, and with it `apart`
+            return Reply(failure_of(error))
     _limit_threads()
     return reply_with_log(task, splits, level)
 
