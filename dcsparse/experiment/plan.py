@@ -95,8 +95,8 @@ class Task:
     @property
     def effort(self) -> float:
         """A rough guess of the seconds needed, which `Forecast` corrects by measuring."""
-        is_cold = self.fold is None and "time_limit" not in self.cell.settings.options
-        return self.fits * self.cell.fitter.effort(*self.cell.shape) * (COLD_FIT if is_cold else 1)
+        fit = self.cell.fitter.effort(*self.cell.shape) * (COLD_FIT if self.fold is None else 1)
+        return self.fits * min(fit, self.cell.settings.options.get("time_limit", fit))
 
 
 @dataclass(frozen=True, kw_only=True)

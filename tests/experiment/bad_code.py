@@ -131,6 +131,11 @@ class Exiting(ConcavePenalty):
         return 1
 
 
+class ExitingAtOnce(Exiting):
+    def value(self, t):
+        os._exit(0)
+
+
 def exiting(problem, x):
     yield os._exit(0)
 

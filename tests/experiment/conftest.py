@@ -1,6 +1,6 @@
 import pytest
 
-from dcsparse.experiment.perform import task as worker
+from dcsparse.experiment.perform.agenda import Agenda
 from tests.support import command, write_config
 
 
@@ -15,12 +15,12 @@ def run(tmp_path, capsys):
 
 @pytest.fixture
 def performed(monkeypatch):
-    """The tasks that have been performed in this process."""
-    tasks, perform = [], worker.perform
+    """The tasks that have been answered, in this process or another."""
+    tasks, record = [], Agenda.record
 
-    def counted(task, data):
+    def counted(agenda, task, answer):
         tasks.append(task)
-        return perform(task, data)
+        return record(agenda, task, answer)
 
-    monkeypatch.setattr(worker, "perform", counted)
+    monkeypatch.setattr(Agenda, "record", counted)
     return tasks

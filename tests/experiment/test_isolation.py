@@ -64,6 +64,14 @@ def run(tmp_path, capsys):
     return columns
 
 
+def test_a_penalty_that_dies_as_it_is_checked_fails_only_its_cell(run):
+    status, error, done = run(
+        {"label": "P", "method": "dca1", "penalty": "bad.py:ExitingAtOnce"}, GOOD
+    )
+    assert (status, done) == (1, {"Good"})
+    assert "one, P: " in error
+
+
 @pytest.mark.parametrize(
     ("column", "how"),
     [

@@ -269,13 +269,18 @@ def test_the_example_in_the_docs_runs(tmp_path, capsys):
     assert [float(row["r2_test"]) > 0.3 for row in rows_of(tmp_path / "out")] == [True] * 3
 
 
-def test_the_shipped_regression_runs_without_the_hinges_solvers(tmp_path):
+def test_the_shipped_regression_runs_without_the_hinges_solvers(tmp_path, capsys):
     code = (
         "import atexit, sys; from dcsparse.cli import main; "
         "atexit.register(lambda: print(*sys.modules)); main()"
     )
     words = "run", "quick-regression", "--out", tmp_path, "--jobs", "1"
-    output = subprocess.check_output([sys.executable, "-c", code, *words], encoding="utf-8")
+    # Beside an estimator, the methods would run in another process.
+    methods = [f"--column={label}" for label in ("SCAD", "Search", "Exact")]
+    output = subprocess.check_output(
+        [sys.executable, "-c", code, *words, *methods], encoding="utf-8"
+    )
+    assert command(capsys, *words)[0] == 0
     assert "dcsparse.losses.smooth.solver" in output
     assert "hinge.lp" not in output
     assert "hinge.qp" not in output

@@ -125,8 +125,8 @@ class MethodFitter:
         return json.loads(json.dumps(given, default=_plain, skipkeys=True))
 
     def effort(self, rows: int, features: int) -> float:
-        if limit := self.cell.options.get("time_limit"):
-            return min(limit, features / 2)
+        if self._method.needs_time_limit:
+            return features / 2
         return self._method.effort * (SECONDS_A_FIT + SECONDS_A_VALUE * rows * features)
 
     def warm_up(self) -> None:
@@ -137,6 +137,8 @@ class MethodFitter:
         settings = self.settings(self.grid[0])
         if "method" in self.codes:
             settings = Settings(METHODS["dca1"], settings.lam, engine=settings.engine)
+        elif "penalty" in self.codes:  # it may hang, and no limit holds here
+            settings = replace(settings, penalty=CappedL1(STAND_IN_THETA))
         if (kind := (self.cell.loss, settings.method.name, settings.engine)) not in _REHEARSED:
             _REHEARSED.add(kind)
             log.debug("Warming up %s on made-up rows.", settings.method.name)

@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from dcsparse.datasets.catalogue import CATALOGUE
@@ -13,8 +15,10 @@ from dcsparse.experiment.config import Column, Config
 from dcsparse.experiment.failure import FAULTS, Failure, failure_of
 from dcsparse.experiment.manifest import CellSettings
 from dcsparse.experiment.own_code import Code, read_code
+from dcsparse.experiment.perform.process import DeathError, Process
 from dcsparse.experiment.records import HINGE, SCORINGS
 from dcsparse.experiment.settings import cell_settings
+from dcsparse.experiment.time_limit import limited
 from dcsparse.losses.loss import ENGINES
 from dcsparse.losses.named import LOSSES
 from dcsparse.methods import METHODS
@@ -97,13 +101,23 @@ def _load_column(
         _require_plain_grid(settings)
         try:
             fitter = make_fitter(settings, codes, is_papers=False)
+            if "penalty" in codes:  # the check calls it, so first see that a process survives that
+                limit = settings.options.get("time_limit")
+                Process().call(partial(_try_check, fitter, settings), limit)
             fitter.check()
             is_regressor = fitter.is_regressor()
         except InputError:
             raise
+        except DeathError as death:
+            faults[name] = death.failure
         except FAULTS as error:
             faults[name] = failure_of(error, is_own_code=bool(codes))
     return LoadedColumn(column, method, codes, faults, loss, is_regressor)
+
+
+def _try_check(fitter: Fitter, settings: CellSettings) -> None:
+    with suppress(*FAULTS), limited(settings):
+        fitter.check()
 
 
 def _loss_of(config: Config, column: Column) -> str | None:

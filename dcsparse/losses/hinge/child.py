@@ -25,8 +25,6 @@ LONGEST_WAIT = 4e6  # seconds; Windows counts a wait in 32 bits of milliseconds
 WINDOWS_TICK = 1e-7  # seconds
 COPYING_TIME = 2.0  # seconds; a killed script's own children can keep its terminal open
 
-_RUNNING: set[subprocess.Popen[bytes]] = set()
-
 
 @dataclass(frozen=True)
 class Exit:
@@ -49,7 +47,6 @@ def run_child(
     wait = _wait_on_windows if sys.platform == "win32" else _wait_on_posix
     with log.open("wb", buffering=0) as file, _line_by_line(file) as output:
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
-        _RUNNING.add(process)
         try:
             if ended := wait(process, seconds) or wait(process, overtime()):
                 return ended
@@ -59,13 +56,6 @@ def run_child(
         finally:
             process.kill()
             process.wait()
-            _RUNNING.discard(process)
-
-
-def stop_all() -> None:
-    """Kill every running child. This is for a process that is about to exit at once."""
-    for process in list(_RUNNING):
-        process.kill()
 
 
 @contextmanager
