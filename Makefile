@@ -44,7 +44,7 @@ reproduce: $(VENV)/.installed
 	@$(BIN)/dcsparse run configs/exp2.yaml --dataset gisette || test $$? = 1
 	@$(BIN)/dcsparse report results/exp1 results/exp2
 
-STUDIES = study study-from-zero study-regression recovery
+STUDIES = study study-regression recovery
 study: $(VENV)/.installed
 	@for name in $(STUDIES); do $(BIN)/dcsparse run configs/$$name.yaml || test $$? = 1 || exit; done
 	@$(BIN)/dcsparse report $(addprefix results/,$(STUDIES)) --out results/studies

@@ -7,6 +7,7 @@ import pytest
 
 from dcsparse.experiment.config import Config
 from dcsparse.experiment.load import find_config, load_config
+from dcsparse.experiment.results import read_results
 from tests.support import command, rows_of
 
 REFERENCE = Path(__file__).parents[1] / "results" / "reference"
@@ -57,6 +58,34 @@ def test_a_repeated_run_begins_with_the_single_run(name):
 def test_a_stored_run_has_the_shipped_config(folder):
     stored = json.loads((folder / "manifest.json").read_bytes())["config"]
     assert Config.model_validate(stored) == load_config(find_config(folder.name))
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [("study", 450), ("study-from-zero", 270), ("study-regression", 84), ("recovery", 56)],
+)
+def test_a_stored_study_is_whole(name, cells):
+    results = read_results(REFERENCE / name, with_weights=True)
+    records = [cell for one in results.manifest.datasets.values() for cell in one.cells.values()]
+    assert [record.state for record in records] == ["done"] * cells
+    assert [len(one.features) for one in results.weights] == [fit.sf for fit in results.runs]
+
+
+def test_a_stored_simulation_is_what_the_code_produces(tmp_path, capsys):
+    labels = "Search", "Forward", "OMP"
+    options = "--dataset", "base", "--set", "repeats=2", *(f"--column={one}" for one in labels)
+    assert command(capsys, "run", "recovery", *options, "--jobs", 1, "--out", tmp_path)[0] == 0
+    stored = read_results(REFERENCE / "recovery").runs
+    stored = [f for f in stored if f.dataset == "base" and f.column in labels and f.repeat < 2]
+    for ours, theirs in zip(read_results(tmp_path).runs, stored, strict=True):
+        assert (ours.features, ours.support_f1) == (theirs.features, theirs.support_f1)
+        assert ours.r2_test == pytest.approx(theirs.r2_test)
+
+
+def test_an_empty_model_does_not_bar_a_column_from_the_best_support_f1(capsys):
+    table = command(capsys, "table", REFERENCE / "recovery", "--metric", "support_f1")[1]
+    (line,) = (line for line in table.splitlines() if line.startswith("rows 50"))
+    assert (line.count("*"), "*0.254∅" in line) == (1, True)
 
 
 def test_the_readme_shows_a_stored_table(capsys):

@@ -28,6 +28,9 @@ def rows_of(name: str, table: "Labelled") -> Rows:
     if table.truth is not None:
         is_true = [feature.column in table.truth for feature in table.schema.features]
         rows = replace(rows, truth=np.flatnonzero(is_true))
+        if lost := len(table.truth - {feature.column for feature in table.schema.features}):
+            note = f"support_f1 does not count the {counted(lost, 'true feature')} left out."
+            rows = replace(rows, notes=(*rows.notes, note))
     if table.groups is None:
         return replace(rows, subjects=table.subjects)
     return replace(rows, groups=_groups(name, table.groups, table))

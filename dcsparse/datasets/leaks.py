@@ -4,6 +4,7 @@
 """
 
 import hashlib
+from math import comb
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +12,7 @@ from scipy import sparse
 from dcsparse.arrays import Indices, Matrix, Vector, dense
 
 FEWEST_COPIES, LEAST_SHARE = 2, 0.01  # fewer copies move no score by more than a point
+BEYOND_CHANCE = 10  # times as many equal rows as chance would give
 WIDE = 100  # rows that agree in this many columns are taken for copies, however alike all rows are
 
 
@@ -74,22 +76,22 @@ def fingerprint(X: Matrix, y: Vector, is_regression: bool) -> str:
 
 
 def _agree_by_chance(X: Matrix, first: Indices) -> bool:
-    """Tell whether most repeated rows also agree with other rows, in one half of the columns.
+    """Tell whether as many equal rows are to be expected as there are.
 
-    Where rows agree in all columns by chance, far more agree in half of them. A copy has no such
-    neighbours. The columns are dealt to the halves by their number of different values.
+    Two different rows agree in one half of the columns with some chance, and in both halves with
+    about the product of the two. The columns are dealt to the halves by their number of values.
     """
-    distinct, sizes = np.unique(first, return_counts=True)
+    distinct = np.unique(first)
     X = dense(X[distinct])
     variety = np.count_nonzero(np.diff(np.sort(np.nan_to_num(X), axis=0), axis=0), axis=0)
     order, sides = np.argsort(variety, kind="stable"), np.arange(variety.size) % 2
     # Among equals, adjacent columns go to one half, since they may encode one category.
     sides = sides[np.lexsort((sides, variety[order]))]
-    has_neighbour = np.zeros(distinct.size, bool)
+    expected = float(comb(first.size, 2))
     for half in (order[sides == 0], order[sides == 1]):
-        alike = originals(X[:, half])
-        has_neighbour |= np.bincount(alike)[alike] > 1
-    return bool(has_neighbour[sizes > 1].mean() > 0.5)
+        sizes = np.bincount(originals(X[:, half]))
+        expected *= (sizes @ (sizes - 1) / 2 + 1) / (comb(distinct.size, 2) + 1)
+    return first.size - distinct.size <= BEYOND_CHANCE * expected
 
 
 def _hashed(values: np.ndarray) -> np.ndarray:

@@ -167,4 +167,5 @@ class Weights:
 
     @property
     def features(self) -> list[str]:
-        return [name for name, _ in self.terms if name != INTERCEPT]
+        is_linear = bool(self.terms) and self.terms[-1][0] == INTERCEPT
+        return [name for name, _ in (self.terms[:-1] if is_linear else self.terms)]

@@ -24,6 +24,7 @@ from dcsparse.readers.messages import about, quoted
 from dcsparse.readers.opening import in_trained_places, open_file
 from dcsparse.readers.options import FileOptions, Request
 from dcsparse.readers.results import Labelled, Schema, Unlabelled
+from dcsparse.readers.spelling import usual_spellings
 
 
 def read_labelled(
@@ -66,7 +67,13 @@ def read_labelled(
             raise InputError("None of its rows has a label. Fill in the target.")
         y_test = np.array(labels, float) if data.is_regression else as_trained(labels, data.y)
     notes = (*data.notes, *(f"Test file: {note}" for note in dict.fromkeys(request.notes)))
-    return replace(data, notes=notes, X_test=X_test, y_test=y_test, test_groups=target.groups)
+    data = replace(data, notes=notes, X_test=X_test, y_test=y_test)
+    if data.groups is None or target.groups is None:
+        return data
+    parts = data.groups.tolist(), target.groups.tolist()
+    usual = usual_spellings([*parts[0], *parts[1]])  # one file may write 20, and the other 20.0
+    groups, test_groups = (np.array([usual[one] for one in part]) for part in parts)
+    return replace(data, groups=groups, test_groups=test_groups)
 
 
 def read_unlabelled(path: Path, schema: Schema, options: FileOptions) -> Unlabelled:

@@ -253,9 +253,9 @@ def values_text(values: Sequence[Any]) -> str:
 
 def _may_win(cell: Cell, metric: Metric) -> bool:
     """Bar a cell that would win by selecting nothing, or by always naming the larger class."""
-    if cell.has_empty_model:
-        return metric.depends_on_lam
-    return not (metric in (POWC1, POWC2) and cell.predicts_one_class)
+    if metric in (POWC1, POWC2):
+        return not (cell.has_empty_model or cell.predicts_one_class)
+    return not (cell.has_empty_model and metric in (SF, CPU, ITERATIONS, STABILITY))
 
 
 def _gaps(run: Run, cell: Cell) -> list[list[float]]:

@@ -152,6 +152,15 @@ def doubts(run: Run) -> Iterator[str]:
             "The selected features separate the classes, so without a ridge the loss has no "
             f"minimum: {places(cells)}. Give alpha a value above 0."
         )
+    if cells := [
+        cell
+        for cell in run.cells.values()
+        if 0 < len(cell.values("balanced_accuracy")) < len(cell.values("powc_test"))
+    ]:
+        yield (
+            "Balanced accuracy and AUC rest on only some of the splits, since the others were "
+            f"stored without them, or have test rows of one class: {places(cells)}."
+        )
     if cells := list(filter(failed_points, run.cells.values())):
         yield f"Grid points that failed in a fold were ranked last: {places(cells, share)}."
     if cells := [cell for cell in run.cells.values() if cell.has_stray_fits]:

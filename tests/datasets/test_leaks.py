@@ -26,6 +26,19 @@ def test_rows_that_agree_by_chance_are_no_copies(rows, columns, levels, is_one_h
         assert copies(X) is None
 
 
+@pytest.mark.parametrize("decimals", [2, 3])
+def test_one_measurement_beside_yes_and_no_is_enough(decimals):
+    rng = np.random.default_rng(0)
+    X = np.c_[rng.normal(25, 4, 200).round(decimals), rng.integers(2, size=(200, 5))]
+    assert copies(X) is None
+    assert copies(np.r_[X, np.tile(X[:20], (8, 1))]) is not None
+
+
+@pytest.mark.parametrize(("symptoms", "share"), [(10, 0.05), (30, 0.02), (30, 0.1)])
+def test_many_rows_without_any_symptom_are_no_copies(symptoms, share):
+    assert copies(1.0 * (np.random.default_rng(0).random((300, symptoms)) < share)) is None
+
+
 def test_copies_within_a_group_do_not_count():
     X = np.repeat(np.random.default_rng(0).normal(size=(20, 5)), 2, axis=0)
     assert copies(X, np.arange(40) // 2) is None

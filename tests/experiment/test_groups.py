@@ -13,8 +13,8 @@ from tests.support import command, write_config
 
 SPY = """
 import numpy as np
-from sklearn.linear_model import LogisticRegressionCV
-from sklearn.model_selection import GridSearchCV, GroupKFold
+from sklearn.feature_selection import SelectFromModel
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import LinearSVC
 
@@ -31,9 +31,13 @@ class Spy(LinearSVC):
         assert not np.isin(X[:, 0], self.seen_).any()
         return 0.0
 
-def search(splitter=False):
-    cv = GroupKFold(2) if splitter else 3
-    return make_pipeline(GridSearchCV(Spy(), {"C": [1, 2]}, cv=cv, error_score="raise"))
+def search(how):
+    cv = {"groups": GroupKFold(2), "rows": KFold(3, shuffle=True, random_state=0)}.get(how, 3)
+    model = GridSearchCV(Spy(), {"C": [1, 2]}, cv=cv, error_score="raise")
+    if how == "nested":
+        selector = SelectFromModel(model, importance_getter="best_estimator_.coef_")
+        return make_pipeline(selector, LinearSVC())
+    return make_pipeline(model)
 """
 
 
@@ -79,11 +83,11 @@ def test_a_group_stays_on_one_side_of_every_split_and_fold(numeric, tmp_path):
     assert len(seen) == 8
 
 
-@pytest.mark.parametrize("splitter", [False, True])
-def test_an_estimators_own_folds_keep_the_groups_too(splitter, tmp_path, capsys):
+@pytest.mark.parametrize("how", ["count", "groups", "rows", "nested"])
+def test_an_estimators_own_folds_keep_the_groups_too(how, tmp_path, capsys):
     (tmp_path / "spy.py").write_text(SPY)
     entry = write_visits(tmp_path / "v.csv")
-    columns = [{"label": "A", "estimator": "spy.py:search", "params": {"splitter": splitter}}]
+    columns = [{"label": "A", "estimator": "spy.py:search", "params": {"how": how}}]
     assert ran(tmp_path, capsys, entry, columns=columns)[0] == 1
     status, _, errors = ran(tmp_path, capsys, entry | {"group": "patient_id"}, columns=columns)
     assert (status, "looks like a subject" in errors) == (0, False)
@@ -111,8 +115,9 @@ def test_the_groups_of_a_test_file_are_read_and_must_be_its_own(tmp_path):
     data = load_dataset(tmp_path / "v.csv", repeat=1, **options)
     assert data.X_train[:, 0].max() > 24
     assert not np.isin(data.X_test[:, 0], data.X_train[:, 0]).any()
-    write_visits(tmp_path / "t.csv", range(22, 36))
-    with pytest.raises(InputError, match="share 2 groups, such as 'P022'"):
+    write_visits(other := tmp_path / "t.csv", range(22, 36))
+    other.write_text(other.read_text().replace("P0", "p0"))
+    with pytest.raises(InputError, match=r"share 2 groups, such as '[Pp]022'"):
         load_dataset(tmp_path / "v.csv", **options)
     (tmp_path / "t.csv").write_text("mark,u,v,w,y\n1,2,3,4,a\n5,6,7,8,b\n")
     with pytest.raises(InputError, match="lack the column that group names"):

@@ -31,6 +31,10 @@ class Unlucky(LogisticRegression):
     def fit(self, X, y):
         raise ValueError("the real fault" if y.min() < 0 else "wrong labels")
 
+def stack():
+    from sklearn.ensemble import StackingClassifier
+    return StackingClassifier([("one", LogisticRegression())])
+
 def boruta():
     from boruta import BorutaPy
     from sklearn.ensemble import RandomForestClassifier
@@ -60,10 +64,10 @@ def fits_of(tmp_path, capsys):
 
 def test_either_custom_for_the_labels_is_scored_rightly(fits_of):
     usual = "sklearn.linear_model:LogisticRegression"
-    plain, counting, signed = fits_of(usual, "own.py:Counting", "own.py:Signed")
+    plain, counting, *others = fits_of(usual, "own.py:Counting", "own.py:Signed", "own.py:stack")
     for key in ("powc_test", "auc", "objective"):
         assert getattr(counting, key) == getattr(plain, key)
-    assert min(plain.powc_test, signed.powc_test) > 85
+    assert min(fit.powc_test for fit in (plain, *others)) > 85
 
 
 def test_a_fault_is_not_hidden_behind_one_about_the_labels(fits_of):

@@ -205,3 +205,13 @@ def test_a_columns_time_limit_stops_a_method_and_may_differ_by_dataset(run, tmp_
         (fit.dataset, fit.status == "time_limit") for fit in read_results(tmp_path / "out").runs
     }
     assert ends == {("one", False), ("two", True)}
+
+
+def test_a_table_says_when_only_some_splits_have_the_newer_scores(run, tmp_path):
+    assert "only some of the splits" not in run()[1]
+    for path in (tmp_path / "out" / ".work").glob("*.json"):
+        saved = json.loads(path.read_text("utf-8"))
+        saved["fits"] = [fit | {"balanced_accuracy": None, "auc": None} for fit in saved["fits"]]
+        path.write_text(json.dumps(saved), "utf-8")
+    assert "only some of the splits" not in run()[1]
+    assert "only some of the splits" in " ".join(run("--set", "repeats=2")[1].split())

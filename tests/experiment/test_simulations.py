@@ -74,6 +74,13 @@ def test_a_file_may_bring_its_truth(more, tmp_path, capsys):
     assert (fit.features, fit.support_f1) == ("V1; V8", 1)
 
 
+def test_a_true_feature_that_is_left_out_is_noted(tmp_path):
+    np.savez(tmp_path / "t.npz", X=np.eye(9)[:, :4], y=np.arange(9) % 2, coef=[0, 1, 0, 1])
+    data = load_dataset(tmp_path / "t.npz", drop="V2")
+    assert data.truth.tolist() == [2]
+    assert "support_f1 does not count the 1 true feature left out." in data.notes
+
+
 def test_a_truth_of_the_wrong_size_is_named_and_not_used(tmp_path):
     np.savez(tmp_path / "t.npz", X=np.eye(9)[:, :4], y=np.arange(9) % 2, coef=np.ones(5))
     data = load_dataset(tmp_path / "t.npz")

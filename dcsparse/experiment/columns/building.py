@@ -5,13 +5,17 @@ from copy import deepcopy
 from numbers import Integral
 from typing import Any
 
+import numpy as np
 from sklearn.base import clone
+from sklearn.compose import TransformedTargetRegressor
+from sklearn.feature_selection import RFE, RFECV, SelectFromModel
 
 from dcsparse.datasets.dataset import Dataset
 from dcsparse.errors import InputError, suggest
 from dcsparse.experiment.columns.inspection import flattened, params_of
 from dcsparse.experiment.records import Params
 from dcsparse.experiment.splits import folds_of
+from dcsparse.selection.folds import Fold
 
 USUAL_FOLDS = 5  # what `cv=None` means in scikit-learn
 _OPEN_ENDED = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
@@ -59,10 +63,23 @@ def _arguments(name: str, maker: Any, params: Params, seed: int) -> Params:
 
 
 def keep_groups_together(model: Any, data: Dataset, seed: int) -> None:
-    """Give folds of whole groups to a model, or a pipeline's step, that cross-validates itself."""
+    """Give folds of whole groups to each part of a model that cross-validates on all the rows."""
     for step in flattened([model]):
-        cv = params_of(step).get("cv", 0)
-        if cv is None or (isinstance(cv, Integral) and int(cv) > 1):
-            step.set_params(cv=folds_of(data, int(cv or USUAL_FOLDS), seed))
-        elif hasattr(cv, "get_n_splits"):
-            step.set_params(cv=list(cv.split(data.X_train, data.y_train, data.train_groups)))
+        if folds := _whole_folds(params_of(step).get("cv", 0), data, seed):
+            step.set_params(cv=folds)
+        if isinstance(step, SelectFromModel | RFE) and not isinstance(step, RFECV):
+            keep_groups_together(step.estimator, data, seed)
+        elif isinstance(step, TransformedTargetRegressor):
+            keep_groups_together(step.regressor, data, seed)
+
+
+def _whole_folds(cv: Any, data: Dataset, seed: int) -> list[Fold] | None:
+    """Take a splitter's own folds if they part no group, and else as many of ours."""
+    if hasattr(cv, "get_n_splits"):
+        groups = np.asarray(data.train_groups)
+        folds = list(cv.split(data.X_train, data.y_train, groups))
+        if not any(np.isin(groups[held], groups[train]).any() for train, held in folds):
+            return folds
+        cv = max(2, len(folds))
+    cv = USUAL_FOLDS if cv is None else cv
+    return folds_of(data, int(cv), seed) if isinstance(cv, Integral) and int(cv) > 1 else None

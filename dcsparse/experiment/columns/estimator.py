@@ -78,7 +78,9 @@ class OwnEstimator:
         if inspect.isgeneratorfunction(imported(self.code)):
             raise InputError(f"{self.cell.estimator} is an algorithm; name it under method.")
         model = self._built(self.grid[0], self.cell.seed)
-        if not (hasattr(model, "fit") and hasattr(model, "predict")):
+        # A stacking model has no `predict` until it is fitted.
+        predicts = hasattr(model, "predict") or is_regressor(model) is not None
+        if not (hasattr(model, "fit") and predicts):
             raise InputError(
                 f"{self.cell.estimator} gives a {type(model).__name__}, which is no classifier or "
                 "regressor; name one that has fit and predict."
