@@ -1,6 +1,7 @@
 import pytest
 
 from dcsparse.experiment.perform.agenda import Agenda
+from dcsparse.experiment.perform.workers import processes, this_process
 from tests.support import command, write_config
 
 
@@ -24,3 +25,13 @@ def performed(monkeypatch):
 
     monkeypatch.setattr(Agenda, "record", counted)
     return tasks
+
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """With one job, runs a user's code here. A worker takes seconds to start."""
+
+    def workers(datasets, jobs, running):
+        return this_process(datasets, running) if jobs == 1 else processes(datasets, jobs, running)
+
+    monkeypatch.setattr("dcsparse.experiment.run.processes", workers)

@@ -11,6 +11,8 @@ from dcsparse.experiment.results import read_results
 from dcsparse.experiment.splits import Splits
 from tests.support import command, write_config
 
+pytestmark = pytest.mark.usefixtures("in_this_process")
+
 SPY = """
 import numpy as np
 from sklearn.feature_selection import SelectFromModel

@@ -18,6 +18,8 @@ from dcsparse.experiment.perform.agenda import summarise
 from dcsparse.experiment.results import read_results
 from tests.support import command, rows_of, write_config, write_data
 
+pytestmark = pytest.mark.usefixtures("in_this_process")
+
 OWN = """
 import numpy as np
 from sklearn.feature_selection import SelectKBest, f_regression

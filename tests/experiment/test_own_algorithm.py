@@ -9,6 +9,8 @@ from dcsparse.experiment.results import read_results
 from tests.methods.test_own import dca2
 from tests.support import command, rows_of, write_config
 
+pytestmark = pytest.mark.usefixtures("in_this_process")
+
 CODE = f"""
 from dataclasses import dataclass
 import numpy as np

@@ -14,6 +14,8 @@ from dcsparse.experiment.columns import trace
 from dcsparse.experiment.results import read_results
 from tests.support import command, table_of, write_config
 
+pytestmark = pytest.mark.usefixtures("in_this_process")
+
 OWN = """
 import numpy as np
 from sklearn.feature_selection import SelectKBest

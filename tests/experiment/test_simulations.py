@@ -7,6 +7,8 @@ from dcsparse import load_dataset
 from dcsparse.experiment.results import read_results
 from tests.support import command, write_config
 
+pytestmark = pytest.mark.usefixtures("in_this_process")
+
 EASY = {"rows": 60, "features": 41, "nonzero": 5, "correlation": 0.3, "snr": 100}
 SEARCH = {"label": "Search", "method": "search", "params": {"max_features": 5}}
 ALL = {"label": "All", "estimator": "sklearn.linear_model:Ridge"}
