@@ -53,9 +53,9 @@ def run(
     plan = make_plan(experiment)
     for name, cause in experiment.absent.items():
         say(f"{name}: {cause}")
-    for data in experiment.data.values():
-        for note in data.notes:
-            say(f"{data.name}: {note}")
+    for name, record in experiment.records.items():
+        for note in record.notes:
+            say(f"{name}: {note}")
     folder, problems = out or Path("results", experiment.config.name), list[str]()
     if dry_run:
         print(printable("\n".join(describe_work(plan, folder))))

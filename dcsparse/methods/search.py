@@ -158,10 +158,8 @@ class QueueSearch(Search[LocalSearch]):
 
     def _dca_runs(self) -> Iterator[Callable[[], DCARun]]:
         """Plan first updating θ, which the search thus never trails, and then the log penalty."""
-        loss, free = (
-            self.goal.loss,
-            replace(self._settings, time_limit=None, scale=True, observer=None),
-        )
+        loss = self.goal.loss
+        free = replace(self._settings, time_limit=None, scale=True, observer=None)
         solver = loss.solver(free.engine, is_brief=True)
         descent = partial(Descent, loss, solver, abandon_at=self.local.refit.deadline)
         if free.lam and loss.offers(theta_update.METHOD.needs):

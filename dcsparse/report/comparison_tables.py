@@ -8,7 +8,6 @@ from dcsparse.report import notes
 from dcsparse.report.cells import Cell, Run
 from dcsparse.report.comparison import Comparison, Duel, Finding, Measure
 from dcsparse.report.metrics import CPU, OBJECTIVE, POWC2, RMSE, SF
-from dcsparse.report.pitfalls import pitfalls
 from dcsparse.report.sheet import Block, Entry, Line, Part, Prose, Sheet
 from dcsparse.report.statistics import LEVEL, Estimate, accuracy_interval
 from dcsparse.report.table import rank_line
@@ -57,7 +56,6 @@ def _conclusion(comparison: Comparison) -> Prose:
             *notes.empty_models(run),
             *notes.cut_short(run),
             *notes.doubts(run),
-            *pitfalls(run),
         ),
     )
 

@@ -10,7 +10,6 @@ from dcsparse.report import metrics, notes
 from dcsparse.report.cells import Cell, Data, Lack, Run, grouped
 from dcsparse.report.metrics import BOUND, CPU, GAP, OBJECTIVE, POWC1, POWC2, SF, Metric, scores_of
 from dcsparse.report.paper import Counterparts, counterparts, paper_notes
-from dcsparse.report.pitfalls import pitfalls
 from dcsparse.report.table import meanings
 from dcsparse.text import csv_of
 
@@ -152,6 +151,5 @@ def _notes(run: Run) -> Iterator[str]:
                 yield f"{cell.label} on {data.title} failed: {cell.failure}"
     yield from notes.empty_models(run)
     yield from notes.doubts(run)
-    yield from pitfalls(run)
     if run.not_run:
         yield f"Not run yet: {', '.join(run.not_run)}."

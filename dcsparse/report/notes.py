@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dcsparse.experiment.records import SEPARATED, FinalFit
 from dcsparse.report.cells import Cell, Lack, Run, grouped
 from dcsparse.report.metrics import scores_of
+from dcsparse.report.pitfalls import pitfalls
 from dcsparse.report.wording import listed
 from dcsparse.text import counted
 
@@ -132,7 +133,7 @@ def unlike_starts(run: Run) -> Iterator[str]:
 
 
 def doubts(run: Run) -> Iterator[str]:
-    """Write notes on what makes cells unlike, such as starts, failed points and edited rows."""
+    """Write notes on what makes cells unlike, such as their starts, or their scores misleading."""
 
     def failed_points(cell: Cell) -> int:
         return sum(bool(score.failed_folds) for score in cell.scores)
@@ -169,6 +170,7 @@ def doubts(run: Run) -> Iterator[str]:
         yield f"From before a change of the settings, the code or the data: {places(cells)}."
     for names, labels in grouped(run.unlike, run.unlike.__getitem__).items():
         yield f"The cells of {listed(labels)} were not run alike: they differ in {listed(names)}."
+    yield from pitfalls(run)
 
 
 def remedies(run: Run) -> Iterator[str]:

@@ -8,7 +8,6 @@ from dcsparse.report import metrics, notes
 from dcsparse.report.cells import Cell, Data, Run
 from dcsparse.report.metrics import CPU, OBJECTIVE, POWC1, POWC2, SF, Metric, scores_of
 from dcsparse.report.paper import Counterparts, counterparts, paper_notes
-from dcsparse.report.pitfalls import pitfalls
 from dcsparse.report.ranking import Ranking, rank_columns
 from dcsparse.report.sheet import Block, Entry, Line, Sheet
 from dcsparse.report.wording import listed
@@ -260,4 +259,3 @@ def _caveats(run: Run, blocks: Sequence[Block]) -> Iterator[str]:
     yield from notes.time_limits(run)
     yield from notes.missing_cells(run)
     yield from notes.doubts(run)
-    yield from pitfalls(run)

@@ -47,6 +47,11 @@ def splits_of(folds: Indices) -> list[Fold]:
     return [(np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)) for fold in numbers]
 
 
+def parts_a_group(folds: list[Fold], groups: Indices) -> bool:
+    """Tell whether any fold has rows of one group on both of its sides."""
+    return any(np.isin(groups[held], groups[train]).any() for train, held in folds)
+
+
 def row_folds(y: np.ndarray, count: int, seed: int) -> Indices:
     """Give each row a fold. Each class's rows are shuffled, and go to the folds in turn."""
     rows = np.random.default_rng(seed).permutation(len(y))
@@ -116,7 +121,7 @@ def _users_splits(sample: Sample, cv: Any, groups: Indices | None) -> list[Fold]
     for label in np.unique(np.concatenate(lacking)).tolist():
         message = f"Some folds train without the class {label!r}; use a stratified cv."
         warnings.warn(message, RareClassWarning, stacklevel=4)
-    if groups is not None and any(np.isin(groups[b], groups[a]).any() for a, b in found):
+    if groups is not None and parts_a_group(found, groups):
         message = (
             "cv puts rows of one group on both sides of a split, so the scores are too high; "
             "use a number of folds, or a group splitter."

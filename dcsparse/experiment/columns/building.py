@@ -15,7 +15,7 @@ from dcsparse.errors import InputError, suggest
 from dcsparse.experiment.columns.inspection import flattened, params_of
 from dcsparse.experiment.records import Params
 from dcsparse.experiment.splits import folds_of
-from dcsparse.selection.folds import Fold
+from dcsparse.selection.folds import Fold, parts_a_group
 
 USUAL_FOLDS = 5  # what `cv=None` means in scikit-learn
 _OPEN_ENDED = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
@@ -78,7 +78,7 @@ def _whole_folds(cv: Any, data: Dataset, seed: int) -> list[Fold] | None:
     if hasattr(cv, "get_n_splits"):
         groups = np.asarray(data.train_groups)
         folds = list(cv.split(data.X_train, data.y_train, groups))
-        if not any(np.isin(groups[held], groups[train]).any() for train, held in folds):
+        if not parts_a_group(folds, groups):
             return folds
         cv = max(2, len(folds))
     cv = USUAL_FOLDS if cv is None else cv

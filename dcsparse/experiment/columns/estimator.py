@@ -173,16 +173,9 @@ class OwnEstimator:
 
     def _fitted_to(self, negative: int, point: GridPoint, split: Split) -> _Fitted:
         """Fit on one core, as dcsparse's methods do, so that the CPU time is all counted."""
-        data, seed, train = (
-            split.data,
-            (self.cell.seed + split.repeat) % 2**32,
-            self._rows(split)[0],
-        )
-        y = (
-            data.y_train.astype(float)
-            if data.is_regression
-            else np.where(data.y_train > 0, 1, negative)
-        )
+        data, train = split.data, self._rows(split)[0]
+        seed, y = (self.cell.seed + split.repeat) % 2**32, data.y_train
+        y = y.astype(float) if data.is_regression else np.where(y > 0, 1, negative)
         with (
             warnings.catch_warnings(record=True) as caught,
             parallel_config("sequential"),

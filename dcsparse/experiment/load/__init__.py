@@ -83,8 +83,8 @@ def load_experiment(
             cause = str(error).split(". ")[0].replace(str(data_dir), "DATA")
             record = replace(record, is_regression=wants_numbers(columns), unavailable=cause)
         else:
+            experiment.data[name] = data
             record = _described(record, data, source)
-            experiment.data[name] = replace(data, notes=record.notes)
         experiment.records[name] = record
     require_suited(columns, config.scoring, [*experiment.data.values()])
     return experiment
