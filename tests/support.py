@@ -2,6 +2,8 @@
 
 import csv
 import io
+import shutil
+import subprocess
 import sys
 
 import numpy as np
@@ -24,6 +26,14 @@ def command(capsys, *arguments):
     finally:
         sys.argv = kept
     raise AssertionError("The command line always exits.")
+
+
+def has_latex(document_class="article"):
+    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
+        return False
+    return not subprocess.run(
+        ["kpsewhich", f"{document_class}.cls"], capture_output=True
+    ).returncode
 
 
 def write_data(path, seed=0, rows=60, names="abcd"):

@@ -1,6 +1,7 @@
 """The runs that are committed under results/reference."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,7 @@ from tests.support import command, rows_of
 
 REFERENCE = Path(__file__).parents[1] / "results" / "reference"
 LATER_COLUMNS = {"loss": "hinge", "ridge": "", "r2_train": "", "r2_test": "", "rmse": ""}
-LATER_COLUMNS |= {"support_f1": ""}
+LATER_COLUMNS |= {"support_f1": "", "own_lam": ""}
 LATER_SCORES = ("balanced_accuracy", "auc", "classes_predicted")
 
 
@@ -84,8 +85,8 @@ def test_a_stored_simulation_is_what_the_code_produces(tmp_path, capsys):
 
 def test_an_empty_model_does_not_bar_a_column_from_the_best_support_f1(capsys):
     table = command(capsys, "table", REFERENCE / "recovery", "--metric", "support_f1")[1]
-    (line,) = (line for line in table.splitlines() if line.startswith("rows 50"))
-    assert (line.count("*"), "*0.254∅" in line) == (1, True)
+    row = "".join(line for line in table.splitlines() if line.startswith("rows 50"))
+    assert re.findall(r"\*(\S+) ± [\d.]+(∅?)", row) == [("0.254", "∅")]
 
 
 def test_the_readme_shows_a_stored_table(capsys):

@@ -67,13 +67,15 @@ class _Meter:
 
 
 @contextmanager
-def progress(description: str, total: float) -> Iterator[Callable[..., None]]:
+def progress(
+    description: str, total: float, every: float = LOG_EVERY
+) -> Iterator[Callable[..., None]]:
     """Show the share done and the time left.
 
     This yields `advance(amount=1, left=None)`, where `left` corrects the amount still to do.
     """
     meter = _Meter(total)
-    with (_bar if sys.stderr.isatty() else _lines)(description) as show:
+    with _bar(description) if sys.stderr.isatty() else _lines(description, every) as show:
 
         def advance(amount: float = 1, left: float | None = None) -> None:
             meter.advance(amount, left)
@@ -99,12 +101,12 @@ def _bar(description: str) -> Iterator[Callable[[_Meter], None]]:
 
 
 @contextmanager
-def _lines(description: str) -> Iterator[Callable[[_Meter], None]]:
+def _lines(description: str, every: float) -> Iterator[Callable[[_Meter], None]]:
     said = monotonic()
 
     def show(meter: _Meter) -> None:
         nonlocal said
-        if 0 < meter.share < 1 and monotonic() - said >= LOG_EVERY:
+        if 0 < meter.share < 1 and monotonic() - said >= every:
             said = monotonic()
             say(f"{description}: {meter.share:.0%}, {meter.time_left}")
 

@@ -45,5 +45,8 @@ class SingleFit(SparseLinearModel):
         return fitted
 
     def _own_settings(self) -> Settings:
+        return self._settings(self._own_lam(), self.max_features)
+
+    def _own_lam(self) -> float:
         usual = self._usual_lam if self.max_features is None else 0.0
-        return self._settings(usual if self.lam is None else self.lam, self.max_features)
+        return usual if self.lam is None else self.lam

@@ -91,9 +91,13 @@ class Values(Section):
 
 
 class Column(Values):
-    """One column of the table. A grid of several points is searched by cross-validation."""
+    """One column of the table. A grid of several points is searched by cross-validation.
+
+    `tex` takes the label's place in LaTeX headings, and is passed on unescaped.
+    """
 
     label: Text
+    tex: Text | None = None
     method: str | None = None
     estimator: Text | None = None
     loss: str | None = None

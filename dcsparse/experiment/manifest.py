@@ -166,6 +166,7 @@ class Manifest:
     format : The version of the format in which the folder was found.
     config : The config of the last run into the folder. Older cells may have other settings.
     columns, datasets : All that the folder holds or was asked for, in the table's order.
+    tex : The LaTeX headings, by label. A column keeps its own after it has left the config.
     versions, hardware, other_machines : Where the fits were made.
     not_run : The config's datasets that no run has taken up yet.
     """
@@ -179,6 +180,7 @@ class Manifest:
     hardware: dict[str, Any]
     other_machines: tuple[Machine, ...] = ()
     columns: tuple[str, ...]
+    tex: dict[str, str] = field(default_factory=dict)
     datasets: dict[str, DatasetRecord]
     not_run: tuple[str, ...] = ()
 

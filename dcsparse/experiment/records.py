@@ -36,6 +36,7 @@ class FinalFit:
         classes' accuracies, in percent, and the area under the ROC curve.
     support_f1 : The F1 score of the selected features against the true ones, if those are known.
     classes_predicted : How many classes occur among the predictions for the test rows.
+    own_lam : The λ with which an estimator of ours was fitted. Its `lam` only scores `objective`.
     """
 
     dataset: str
@@ -72,6 +73,7 @@ class FinalFit:
     auc: float | None = None
     support_f1: float | None = None
     classes_predicted: int | None = None
+    own_lam: float | None = None
 
     def __post_init__(self) -> None:
         """Supply the `init` of a row from before format 3, by the rules of that time."""

@@ -86,13 +86,13 @@ def _runs_near(path: Path) -> list[Path]:
     return sorted(found, key=lambda run: (-SequenceMatcher(a=path.name, b=run.name).ratio(), run))
 
 
-def read_results(folder: Path, with_weights: bool = False) -> Results:
-    """Read a run's folder. The weights are by far its largest table, and so are read on request.
+def read_results(folder: Path, with_weights: bool = False, with_traces: bool = True) -> Results:
+    """Read a run's folder. The weights and the traces are its largest tables, and can be left out.
 
     Without `cv.csv` or `traces.csv`, those rows are empty.
     """
     manifest, weights = read_manifest(folder), read_weights(folder) if with_weights else []
-    return Results(manifest, *read_tables(folder), weights).without_unlisted_rows()
+    return Results(manifest, *read_tables(folder, with_traces), weights).without_unlisted_rows()
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -111,11 +111,13 @@ def read_manifest(folder: Path) -> Manifest:
     raise InputError(f"{path} comes from a newer dcsparse; upgrade to read it.")
 
 
-def read_tables(folder: Path) -> tuple[list[FinalFit], list[GridScore], list[Iteration]]:
+def read_tables(
+    folder: Path, with_traces: bool = True
+) -> tuple[list[FinalFit], list[GridScore], list[Iteration]]:
     return (
         _read_rows(folder / "runs.csv", FinalFit),
         _read_rows(folder / "cv.csv", GridScore),
-        _read_rows(folder / "traces.csv", Iteration),
+        _read_rows(folder / "traces.csv", Iteration) if with_traces else [],
     )
 
 

@@ -1,8 +1,8 @@
 """A stored run as the tables see it: a grid of cells, one for each dataset and column."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from math import isfinite
@@ -15,6 +15,7 @@ from dcsparse.report.stability import stability_of
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 OPTIMISERS = ("search", "exact")  # they aim at the ℓ0 objective itself, so a table shows it
+FEW_DATASETS = 10  # the tables of a run with more are laid out by metric, with a summary
 
 
 class SplitKey(NamedTuple):
@@ -94,7 +95,7 @@ class Cell:
 
     `lacks` gives the reason for each repeat that has no model. An outdated cell shows rows from
     before a change of its settings, code or data, whose replacement is unfinished or failed.
-    `models` is empty unless the weights were read.
+    `trace` and `models` are empty unless the iterations and the weights were read.
     """
 
     data: Data
@@ -107,6 +108,9 @@ class Cell:
     failure: str = ""
     is_outdated: bool = False
     models: list[Weights] = field(default_factory=list)
+    _means: dict[str, dict[SplitKey, float]] = field(
+        default_factory=dict, init=False, compare=False
+    )
 
     @property
     def fits(self) -> list[FinalFit]:
@@ -167,9 +171,11 @@ class Cell:
         known = {split: known_values(fits, key) for split, fits in self.splits.items()}
         return {split: values for split, values in known.items() if values}
 
-    def means(self, key: str) -> dict[SplitKey, float]:
+    def means(self, key: str) -> Mapping[SplitKey, float]:
         """Average a figure over the starts, on each split where it is known."""
-        return {split: fmean(values) for split, values in self.values(key).items()}
+        if key not in self._means:
+            self._means[key] = {split: fmean(own) for split, own in self.values(key).items()}
+        return self._means[key]
 
 
 @dataclass(frozen=True)
@@ -177,7 +183,7 @@ class Run:
     """All the cells of one stored run.
 
     `slug` is its name in file names and LaTeX labels. `place` is its folder, if several runs were
-    read.
+    read. `tex` has the LaTeX headings of the columns that were given one.
 
     `unlike` names, for each column, the settings in which its cells differ from one another.
     `machines` holds the hardware and the libraries' versions of each computer that made fits.
@@ -189,6 +195,7 @@ class Run:
     place: str
     repeats: int
     labels: tuple[str, ...]
+    tex: Mapping[str, str]
     datasets: tuple[Data, ...]
     cells: Mapping[tuple[str, str], Cell]
     unlike: Mapping[str, tuple[str, ...]]
@@ -203,6 +210,10 @@ class Run:
     def distinct(self) -> list[Data]:
         """The datasets that count in whatever goes over datasets: the same data only once."""
         return [data for data in self.available if data.same_as is None]
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.available) > FEW_DATASETS
 
     @property
     def is_regression(self) -> bool:
@@ -222,6 +233,17 @@ class Run:
     @property
     def seeks_optimum(self) -> bool:
         return any(fit.method in OPTIMISERS for cell in self.cells.values() for fit in cell.fits)
+
+    def only(self, labels: Sequence[str]) -> "Run":
+        """Keep those of these columns that the run has, in this order."""
+        kept = tuple(label for label in dict.fromkeys(labels) if label in self.labels)
+        places = ((data.name, label) for data in self.datasets for label in kept)
+        return replace(
+            self,
+            labels=kept,
+            cells={place: self.cells[place] for place in places},
+            unlike={label: self.unlike[label] for label in kept if label in self.unlike},
+        )
 
     def row(self, data: Data) -> list[Cell]:
         return [self.cells[data.name, label] for label in self.labels]

@@ -2,15 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
-from math import log
+from itertools import combinations
+from math import inf, log
 from statistics import fmean
 
 from dcsparse.report import metrics, statistics
 from dcsparse.report.cells import Cell, Data, Run
 from dcsparse.report.metrics import CPU, OBJECTIVE, POWC1, POWC2, SF, Metric, scores_of, terms
 from dcsparse.report.ranking import TIE, Ranking, rank_columns
-from dcsparse.report.statistics import Estimate, Test, mean_interval
+from dcsparse.report.statistics import LEVEL, Estimate, Test, accuracy_interval, mean_interval
+
+WORDS = {
+    **dict.fromkeys(
+        (*metrics.ON_CLASSES.metrics, *metrics.ON_NUMBERS.metrics),
+        ("more accurate", "less accurate"),
+    ),
+    SF: ("sparser", "less sparse"),
+    CPU: ("faster", "slower"),
+    metrics.STABILITY: ("more stable", "less stable"),
+}
 
 
 @dataclass(frozen=True)
@@ -28,26 +38,12 @@ class Measure:
     shows_ratios: bool = False
 
 
-def headline_measures(run: Run) -> tuple[Measure, ...]:
-    """List the measures that a verdict speaks of."""
-    added = metrics.added_scores(run.cells.values())
-    return (
-        Measure(scores_of(run).test, "more accurate", "less accurate"),
-        *(Measure(one, f"better in {one.name}", f"worse in {one.name}") for one in added),
-        Measure(SF, "sparser", "less sparse", is_relative=True),
-        Measure(CPU, "faster", "slower", is_relative=True, shows_ratios=True),
-    )
-
-
-def further_measures(run: Run) -> tuple[Measure, ...]:
-    """List the other measures. An error has its dataset's own units, so it enters by ratios."""
-    scores = scores_of(run)
-    by_ratios = partial(Measure, is_relative=True, shows_ratios=True)
-    return (
-        *(by_ratios(error, "more accurate", "less accurate") for error in scores.errors),
-        Measure(scores.train, "more accurate", "less accurate"),
-        by_ratios(OBJECTIVE, "lower", "higher"),
-    )
+def measure_of(metric: Metric) -> Measure:
+    """Say how a metric is compared. An error has its dataset's own units, so it needs ratios."""
+    is_relative = metric.sense < 0
+    better, worse = ("lower", "higher") if is_relative else ("better", "worse")
+    words = WORDS.get(metric, (f"{better} in {metric.name}", f"{worse} in {metric.name}"))
+    return Measure(metric, *words, is_relative, shows_ratios=is_relative and metric is not SF)
 
 
 @dataclass(frozen=True)
@@ -91,48 +87,93 @@ class Finding:
 
 @dataclass(frozen=True)
 class Comparison:
+    """A run's findings. The verdicts speak of the `headline`, which may have been asked for."""
+
     run: Run
     baseline: str
-    findings: tuple[Finding, ...]
+    headline: tuple[Finding, ...]
+    further: tuple[Finding, ...]
+    is_asked: bool
 
     @property
-    def headline(self) -> list[Finding]:
-        measures = headline_measures(self.run)
-        return [one for one in self.findings if one.measure in measures]
+    def findings(self) -> tuple[Finding, ...]:
+        return self.headline + self.further
 
 
-def compare(run: Run, baseline: str | None = None) -> Comparison:
+def compare(run: Run, baseline: str | None = None, asked: Sequence[Metric] = ()) -> Comparison:
     """Compare every column with the baseline, which is by default the first column."""
-    baseline = run.labels[0] if baseline is None else baseline
-    others = [label for label in run.labels if label != baseline]
-    findings, headline = [], headline_measures(run)
-    for measure in (*headline, *further_measures(run)):
-        rivals = others
-        if measure.metric.depends_on_lam:
-            rivals = [label for label in others if _shares_terms(run, label, baseline)]
-        finding = _finding(run, measure, baseline, rivals)
-        findings += [finding] if finding.duels or measure in headline else []
-    return Comparison(run, baseline, tuple(findings))
+    baseline, scores = run.labels[0] if baseline is None else baseline, scores_of(run)
+    headline = (
+        _finding(run, metric, baseline) for metric in asked or metrics.headline_metrics(run)
+    )
+    others = () if asked else (*scores.errors, scores.train, OBJECTIVE)
+    further = (found for metric in others if (found := _finding(run, metric, baseline)).duels)
+    return Comparison(run, baseline, tuple(headline), tuple(further), bool(asked))
 
 
-def paired(cell: Cell, baseline: Cell, measure: Measure) -> Paired | None:
-    """Compare two cells split by split, or give None if they share no split.
+def told_apart(run: Run, finding: Finding) -> set[frozenset[str]]:
+    """Find the pairs of columns that Wilcoxon's test separates, after Holm's correction.
 
-    A zero, such as an empty model's SF, has no ratio, so that split is left out.
+    A pair with the baseline is decided by the very test of its verdict. The others are corrected
+    for all pairs, as Benavoli, Corani and Mangili (JMLR, 2016) advise.
     """
+    baseline, others = finding.labels[0], finding.labels[1:]
+    p_values = {frozenset((baseline, one)): duel.wilcoxon.p for one, duel in finding.duels.items()}
+    for ours, theirs in combinations(others, 2):
+        cells = zip(run.column(ours), run.column(theirs), strict=True)
+        shared = (_shared_splits(*pair, finding.measure) for pair in cells)
+        if effects := [_effect(values, finding.measure) for values in shared if values]:
+            p_values[frozenset((ours, theirs))] = statistics.wilcoxon(effects).p
+    corrected = dict(zip(p_values, statistics.holm(list(p_values.values())), strict=True))
+    corrected |= {frozenset((baseline, one)): duel.holm_p for one, duel in finding.duels.items()}
+    return {pair for pair, p in corrected.items() if p < LEVEL}
+
+
+def own_mean(cell: Cell, measure: Measure) -> Estimate | None:
+    """Give a cell's own mean, and for a test accuracy its interval too."""
+    if not (means := cell.means(measure.metric.key)):
+        return None
+    mean = fmean(means.values())
+    return accuracy_interval(mean, cell.data.test) if measure.metric is POWC2 else Estimate(mean)
+
+
+def _shared_splits(cell: Cell, baseline: Cell, measure: Measure) -> list[tuple[float, float]]:
+    """Pair two cells' figures by split. A zero, such as an empty model's SF, has no ratio."""
     ours, theirs = (one.means(measure.metric.key) for one in (cell, baseline))
     pairs = [(ours[split], theirs[split]) for split in ours if split in theirs]
-    pairs = [pair for pair in pairs if min(pair) > 0 or not measure.is_relative]
-    if not pairs:
-        return None
-    overlap, step = cell.data.overlap, _step(cell.data, measure.metric)
+    return [pair for pair in pairs if min(pair) > 0 or not measure.is_relative]
+
+
+def _effect(pairs: Sequence[tuple[float, float]], measure: Measure) -> float:
     mean, baseline_mean = map(fmean, zip(*pairs, strict=True))
-    difference = mean_interval([_unless_tied(a - b, b) for a, b in pairs], overlap, step)
-    log_ratio, effect = None, _unless_tied(difference.mean, baseline_mean)
+    if measure.shows_ratios:
+        return _unless_tied(fmean(_unless_tied(log(a / b)) for a, b in pairs))
     if measure.is_relative:
-        log_ratio = mean_interval([_unless_tied(log(a / b)) for a, b in pairs], overlap)
-        effect = _unless_tied(log_ratio.mean if measure.shows_ratios else log(mean / baseline_mean))
-    return Paired(len(pairs), mean, baseline_mean, difference, log_ratio, effect)
+        return _unless_tied(log(mean / baseline_mean))
+    return _unless_tied(fmean(_unless_tied(a - b, b) for a, b in pairs), baseline_mean)
+
+
+def _paired(cell: Cell, baseline: Cell, measure: Measure) -> Paired | None:
+    """Compare two cells split by split, or give None if they share no split."""
+    if not (pairs := _shared_splits(cell, baseline, measure)):
+        return None
+    data, metric = cell.data, measure.metric
+    mean, baseline_mean = map(fmean, zip(*pairs, strict=True))
+    span, log_span = _spans(data, metric)
+    differences = [_unless_tied(a - b, b) for a, b in pairs]
+    difference = mean_interval(differences, data.overlap, _step(data, metric)).within(-span, span)
+    if metric is metrics.STABILITY:  # one figure for all the splits, so they show no spread
+        difference = Estimate(difference.mean)
+    log_ratio = None
+    if measure.is_relative:
+        logs = [_unless_tied(log(a / b)) for a, b in pairs]
+        log_ratio = mean_interval(logs, data.overlap).within(-log_span, log_span)
+    return Paired(len(pairs), mean, baseline_mean, difference, log_ratio, _effect(pairs, measure))
+
+
+def _spans(data: Data, metric: Metric) -> tuple[float, float]:
+    """Give the largest possible difference of two figures, and the logarithm of their ratio."""
+    return (data.features, log(data.features)) if metric is SF else (metric.span, inf)
 
 
 def _step(data: Data, metric: Metric) -> float:
@@ -144,22 +185,26 @@ def _step(data: Data, metric: Metric) -> float:
     return steps.get(metric, 0)
 
 
-def _finding(run: Run, measure: Measure, baseline: str, others: Sequence[str]) -> Finding:
+def _finding(run: Run, metric: Metric, baseline: str) -> Finding:
+    measure, others = measure_of(metric), [label for label in run.labels if label != baseline]
+    if metric.depends_on_lam:
+        others = [label for label in others if _shares_terms(run, label, baseline)]
     pairs: dict[str, dict[Data, Paired]] = {}
     for label in others:
         for cell, base in zip(run.column(label), run.column(baseline), strict=True):
-            if pair := paired(cell, base, measure):
+            if pair := _paired(cell, base, measure):
                 pairs.setdefault(label, {})[cell.data] = pair
     effects = {label: [pair.effect for pair in own.values()] for label, own in pairs.items()}
     tests = list(map(statistics.wilcoxon, effects.values()))
     corrected = statistics.holm([test.p for test in tests])
     duels = {}
     for (label, own), test, holm_p in zip(effects.items(), tests, corrected, strict=True):
-        wins, ties = sum(measure.metric.sense * effect > 0 for effect in own), own.count(0)
-        losses = len(own) - wins - ties
-        duels[label] = Duel(pairs[label], mean_interval(own), wins, ties, losses, test, holm_p)
+        wins, ties = sum(metric.sense * effect > 0 for effect in own), own.count(0)
+        span = max(_spans(data, metric)[measure.is_relative] for data in pairs[label])
+        effect = mean_interval(own).within(-span, span)
+        duels[label] = Duel(pairs[label], effect, wins, ties, len(own) - wins - ties, test, holm_p)
     labels = (baseline, *others)
-    ranking = rank_columns(run, measure.metric, labels)
+    ranking = rank_columns(run, metric, labels)
     return Finding(measure, labels, duels, ranking, statistics.friedman(ranking.ranks))
 
 

@@ -1,91 +1,95 @@
-"""A comparison as sentences and tables, and as CSV."""
+"""A comparison as tables: one for each measure, by dataset, or one overview of them all."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from statistics import fmean
 
 from dcsparse.report import notes
 from dcsparse.report.cells import Cell, Run
-from dcsparse.report.comparison import Comparison, Duel, Finding, Measure
-from dcsparse.report.metrics import CPU, OBJECTIVE, POWC2, RMSE, SF
-from dcsparse.report.sheet import Block, Entry, Line, Part, Prose, Sheet
-from dcsparse.report.statistics import LEVEL, Estimate, accuracy_interval
-from dcsparse.report.table import rank_line
-from dcsparse.report.verdicts import FEWEST_DATASETS, cautions, verdict
+from dcsparse.report.comparison import Comparison, Duel, Finding, Measure, own_mean
+from dcsparse.report.metrics import CPU, OBJECTIVE, POWC2, RMSE, SF, STABILITY
+from dcsparse.report.rows import if_filled, rank_line
+from dcsparse.report.sheet import BY_METHOD, Block, Entry, Line, Part, Sheet, marks_in
+from dcsparse.report.statistics import LEVEL, Estimate
+from dcsparse.report.verdicts import FEWEST_DATASETS, conclusion
 from dcsparse.report.wording import listed, probability, rounded, signed
-from dcsparse.text import counted, csv_of
+from dcsparse.text import counted
 
-CSV_HEADER = (
-    "run metric dataset column baseline n mean mean_low mean_high baseline_mean difference "
-    "difference_low difference_high ratio ratio_low ratio_high wins ties losses wilcoxon_p holm_p "
-    "mean_rank best_alone best_shared friedman_chi2 friedman_p note"
-)
 Shown = Callable[[float], str]
-Record = dict[str, object]
+OVERVIEW = ("Mean", "95% interval", "W/T/L", "Holm p", "Mean rank")
 
 
 def comparison_parts(comparison: Comparison) -> list[Part]:
-    """Make a table for each measure. The verdicts come last, to stay in view on a terminal."""
-    sheets = (_sheet(comparison.run, finding) for finding in comparison.findings)
-    return [*sheets, _conclusion(comparison)]
+    """Make a table for each measure. The verdicts come last, to stay in view on a terminal.
+
+    A large run gets their overview instead, unless these measures were asked for.
+    """
+    run, findings = comparison.run, comparison.findings
+    if run.is_large and not comparison.is_asked:
+        return [overview(run, findings), conclusion(comparison)]
+    return [*(by_dataset(run, finding) for finding in findings), conclusion(comparison)]
 
 
-def comparison_csv(comparisons: Sequence[Comparison]) -> str:
-    """Write a row for each metric, dataset and column. A summary row has no dataset."""
-    header = CSV_HEADER.split()
-    rows: list[Sequence[object]] = [header]
-    for comparison in comparisons:
-        run = comparison.run
-        records = [record for finding in comparison.findings for record in _records(run, finding)]
-        prose = _conclusion(comparison)
-        records += ({"metric": "note", "note": text} for text in (*prose.sentences, *prose.notes))
-        common = {"run": run.place or run.name, "baseline": comparison.baseline}
-        rows += (list(map((common | record).get, header)) for record in records)
-    return csv_of(rows).rstrip("\n")
+def float_parts(comparison: Comparison) -> list[Part]:
+    """Make the one table that a float has room for, and the verdicts.
+
+    It is the overview of the headline, unless that is one measure on few datasets.
+    """
+    run, (first, *others) = comparison.run, comparison.headline
+    sheet = overview(run, comparison.headline) if others or run.is_large else by_dataset(run, first)
+    return [sheet, conclusion(comparison)]
 
 
-def _conclusion(comparison: Comparison) -> Prose:
-    run, baseline = comparison.run, comparison.baseline
-    return Prose(
-        f"{run.title} — each column against {baseline}",
-        tuple(verdict(comparison, label) for label in run.labels if label != baseline),
-        (
-            *cautions(comparison),
-            *notes.losses(run),
-            *notes.missing_cells(run),
-            *notes.empty_models(run),
-            *notes.cut_short(run),
-            *notes.doubts(run),
-        ),
+def overview(run: Run, findings: Sequence[Finding]) -> Sheet:
+    """Make a block for each measure, with a row for each column's result over the datasets."""
+    baseline, blocks, remarks = findings[0].labels[0], [], []
+    for finding in findings:
+        measure, name = finding.measure, finding.measure.metric.name
+        ranks = rank_line(finding.ranking, finding.labels).entries
+        lines = (
+            Line(label, (*_outcome(measure, finding.duels.get(label)), rank))
+            for label, rank in zip(finding.labels, ranks, strict=True)
+        )
+        kind = "points" if measure.metric.unit == "percent" else "difference"
+        heading = name[0].upper() + name[1:] if name[0].isascii() else name
+        blocks.append(Block(tuple(lines), heading, "ratio" if measure.is_relative else kind))
+        remarks.append(" ".join([f"{heading}.", *_ranks_note(finding), *_holes(run, finding)]))
+    opening = (
+        f"Mean: the mean difference from {baseline} over the datasets, or the geometric mean of "
+        "the ratios to it, with Student's interval. W/T/L: the datasets where the method is "
+        "better, equal and worse. Holm p: that of Wilcoxon's test, corrected for the comparisons "
+        "in its block."
+    )
+    return Sheet(
+        f"{run.title} — each column against {baseline}, over the datasets",
+        f"{run.slug}-compare",
+        OVERVIEW,
+        tuple(blocks),
+        (opening, *remarks),
+        ("Metric", BY_METHOD),
+        run.tex,
     )
 
 
-def _sheet(run: Run, finding: Finding) -> Sheet:
+def by_dataset(run: Run, finding: Finding) -> Sheet:
+    """Make one measure's table, with a row for each dataset and then the tests over them."""
     measure, baseline = finding.measure, finding.labels[0]
     lines: list[Line] = []
     for data in run.distinct:
         cells = [run.cells[data.name, label] for label in finding.labels]
-        estimates = [_own(cells[0], measure), *(_against(finding, cell) for cell in cells[1:])]
+        estimates = [own_mean(cells[0], measure), *(_against(finding, cell) for cell in cells[1:])]
         styles = [measure.metric.shown] + [_style(measure, measure.shows_ratios)] * len(cells[1:])
         entries = map(partial(_entry, measure), cells, estimates, styles)
-        lines += [Line(data.title, tuple(entries)), *_intervals(estimates, styles)]
+        intervals = Line("95% interval", tuple(map(_interval, estimates, styles)), is_aside=True)
+        lines += [Line(data.title, tuple(entries)), *if_filled(intervals)]
     blocks = [Block(tuple(lines)), *[Block(tuple(_overall(finding)))] * bool(finding.duels)]
-    marks = (entry.marks for line in lines for entry in line.entries)
     return Sheet(
         f"{run.title} — {measure.metric.name} against {baseline}",
         f"{run.slug}-compare-{measure.metric.key}",
         finding.labels,
         tuple(blocks),
-        (*_notes(run, finding), *notes.legend(run, marks)),
+        (*_notes(run, finding), *notes.legend(run, marks_in(blocks))),
+        tex=run.tex,
     )
-
-
-def _own(cell: Cell, measure: Measure) -> Estimate | None:
-    """Give a cell's own mean, and for a test accuracy its interval too."""
-    if not (means := cell.means(measure.metric.key)):
-        return None
-    mean = fmean(means.values())
-    return accuracy_interval(mean, cell.data.test) if measure.metric is POWC2 else Estimate(mean)
 
 
 def _against(finding: Finding, cell: Cell) -> Estimate | None:
@@ -113,32 +117,35 @@ def _entry(measure: Measure, cell: Cell, estimate: Estimate | None, shown: Shown
     return Entry(shown(estimate.mean), marks=marks, is_number=True)
 
 
-def _intervals(estimates: Sequence[Estimate | None], styles: Sequence[Shown]) -> list[Line]:
-    entries = tuple(
-        Entry("({}, {})".format(*map(shown, one.interval))) if one and one.interval else Entry()
-        for one, shown in zip(estimates, styles, strict=True)
+def _interval(estimate: Estimate | None, shown: Shown) -> Entry:
+    ends = estimate.interval if estimate else None
+    return Entry("({}, {})".format(*map(shown, ends))) if ends else Entry()
+
+
+def _outcome(measure: Measure, duel: Duel | None) -> tuple[Entry, ...]:
+    """Give a column's mean effect, its interval, its wins, ties and losses, and Holm's p."""
+    if duel is None:
+        return (Entry(),) * 4
+    shown = _style(measure, measure.is_relative)
+    effect = duel.effect.exponentiated() if measure.is_relative else duel.effect
+    return (
+        Entry(shown(effect.mean), is_number=True),
+        _interval(effect, shown),
+        Entry(f"{duel.wins}/{duel.ties}/{duel.losses}"),
+        Entry(probability(duel.holm_p), is_number=True),
     )
-    return [Line("95% interval", entries, is_aside=True)] * any(entry.text for entry in entries)
 
 
 def _overall(finding: Finding) -> Iterator[Line]:
     measure, ranking = finding.measure, finding.ranking
     duels = [finding.duels.get(label) for label in finding.labels]
-    shown = _style(measure, measure.is_relative)
-
-    def effect(duel: Duel) -> Estimate:
-        return duel.effect.exponentiated() if measure.is_relative else duel.effect
-
-    def line(label: str, text: Callable[[Duel], str], is_number: bool = True) -> Line:
-        return Line(
-            label, tuple(Entry(text(d), is_number=is_number) if d else Entry() for d in duels)
-        )
-
-    yield line("Mean ratio" if measure.is_relative else "Mean", lambda d: shown(effect(d).mean))
-    yield from _intervals([effect(duel) if duel else None for duel in duels], [shown] * len(duels))
-    yield line("Win/tie/loss", lambda d: f"{d.wins}/{d.ties}/{d.losses}", is_number=False)
-    yield line("Wilcoxon p", lambda duel: probability(duel.wilcoxon.p))
-    yield line("Holm p", lambda duel: probability(duel.holm_p))
+    means, intervals, scores, holm = zip(*(_outcome(measure, one) for one in duels), strict=True)
+    plain = (Entry(probability(d.wilcoxon.p), is_number=True) if d else Entry() for d in duels)
+    yield Line("Mean ratio" if measure.is_relative else "Mean", means)
+    yield from if_filled(Line("95% interval", intervals, is_aside=True))
+    yield Line("Win/tie/loss", scores)
+    yield Line("Wilcoxon p", tuple(plain))
+    yield Line("Holm p", holm)
     if ranking.labels:
         yield rank_line(ranking, finding.labels)
         firsts = {label: "{}/{}".format(*ranking.firsts(label)) for label in ranking.labels}
@@ -147,7 +154,6 @@ def _overall(finding: Finding) -> Iterator[Line]:
 
 def _notes(run: Run, finding: Finding) -> Iterator[str]:
     measure, baseline = finding.measure, finding.labels[0]
-    short = [cell for one in finding.labels[1:] for cell in _short_of_splits(run, finding, one)]
     text = f"{baseline} shows its own mean"
     if measure.metric.unit:
         text += f", in {measure.metric.unit}"
@@ -157,8 +163,8 @@ def _notes(run: Run, finding: Finding) -> Iterator[str]:
     text += (
         f". The others show their {'ratio to' if measure.shows_ratios else 'difference from'} it"
     )
-    if run.repeats > 1:
-        most = "up to " * bool(short)
+    if run.repeats > 1 and measure.metric is not STABILITY:
+        most = "up to " * bool(_short_of_splits(run, finding))
         text += f", paired over {most}{run.repeats} splits, with {_interval_name(run)}"
     yield f"{text}."
     if not finding.duels:
@@ -171,11 +177,16 @@ def _notes(run: Run, finding: Finding) -> Iterator[str]:
         f"{counted(len(finding.duels), 'comparison')}. Best/shared: the datasets where it is first "
         "alone, and with others."
     )
-    yield " ".join([finding.ranking.note, *_friedman(finding)])
+    yield " ".join(_ranks_note(finding))
+    yield from _holes(run, finding)
+
+
+def _holes(run: Run, finding: Finding) -> Iterator[str]:
+    baseline = finding.labels[0]
     if others := [label for label in run.labels if label not in finding.labels]:
         terms = notes.shared_terms(run)
         yield f"Left out, for lack of an objective at the {terms} of {baseline}: {listed(others)}."
-    if short:
+    if short := _short_of_splits(run, finding):
         yield f"Not paired on every split, for lack of a figure: {notes.places(short)}."
 
 
@@ -188,7 +199,8 @@ def _interval_name(run: Run) -> str:
     return "Nadeau and Bengio's interval, or Student's for a simulation's independent splits"
 
 
-def _friedman(finding: Finding) -> Iterator[str]:
+def _ranks_note(finding: Finding) -> Iterator[str]:
+    yield finding.ranking.note
     if (test := finding.friedman) is None:
         if finding.ranking.labels:
             yield "Friedman's test needs three columns and two datasets."
@@ -199,49 +211,10 @@ def _friedman(finding: Finding) -> Iterator[str]:
     yield f"Friedman's χ² = {test.statistic:.2f}, p = {probability(test.p)}: {reading}."
 
 
-def _short_of_splits(run: Run, finding: Finding, label: str) -> list[Cell]:
-    pairs = finding.duels[label].pairs if label in finding.duels else {}
-    return [
-        cell
-        for cell in run.column(label)
-        if cell.data not in pairs or pairs[cell.data].splits < run.repeats
-    ]
+def _short_of_splits(run: Run, finding: Finding) -> list[Cell]:
+    def splits(cell: Cell) -> int:
+        duel = finding.duels.get(cell.label)
+        return duel.pairs[cell.data].splits if duel and cell.data in duel.pairs else 0
 
-
-def _records(run: Run, finding: Finding) -> Iterator[Record]:
-    measure, ranking = finding.measure, finding.ranking
-    for label in finding.labels:
-        duel = finding.duels.get(label)
-        common: Record = {"metric": measure.metric.key, "column": label}
-        for cell in run.column(label):
-            record = common | {"dataset": cell.data.title, "note": cell.lack}
-            record |= _fields("mean", _own(cell, measure))
-            if duel and (pair := duel.pairs.get(cell.data)):
-                record |= {"n": pair.splits, "mean": pair.mean, "baseline_mean": pair.baseline_mean}
-                record |= _fields("difference", pair.difference)
-                record |= _fields("ratio", pair.log_ratio and pair.log_ratio.exponentiated())
-            yield record
-        if duel:
-            common |= {"n": len(duel.pairs), "wins": duel.wins, "ties": duel.ties}
-            common |= {"losses": duel.losses, "wilcoxon_p": duel.wilcoxon.p, "holm_p": duel.holm_p}
-            if measure.is_relative:
-                common |= _fields("ratio", duel.effect.exponentiated())
-            else:
-                common |= _fields("difference", duel.effect)
-        if label in ranking.labels:
-            alone, shared = ranking.firsts(label)
-            common |= {
-                "mean_rank": ranking.means[label],
-                "best_alone": alone,
-                "best_shared": shared,
-            }
-            if test := finding.friedman:
-                common |= {"friedman_chi2": test.statistic, "friedman_p": test.p}
-        yield common
-
-
-def _fields(name: str, estimate: Estimate | None) -> Record:
-    if estimate is None:
-        return {}
-    low, high = estimate.interval or (None, None)
-    return {name: estimate.mean, f"{name}_low": low, f"{name}_high": high}
+    cells = (cell for label in finding.labels[1:] for cell in run.column(label))
+    return [cell for cell in cells if splits(cell) < run.repeats]

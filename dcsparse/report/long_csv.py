@@ -3,14 +3,15 @@
 Scripts read it, so its columns, texts and notes keep the form in which they were released.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
+from dcsparse.experiment.records import FinalFit
 from dcsparse.report import metrics, notes
 from dcsparse.report.cells import Cell, Data, Lack, Run, grouped
 from dcsparse.report.metrics import BOUND, CPU, GAP, OBJECTIVE, POWC1, POWC2, SF, Metric, scores_of
 from dcsparse.report.paper import Counterparts, counterparts, paper_notes
-from dcsparse.report.table import meanings
 from dcsparse.text import csv_of
 
 HEADER = ["table", "dataset", "metric", "column", "text", "mean", "sd", "best", "paper"]
@@ -56,7 +57,7 @@ def _rows(run: Run, data: Data, printed: Counterparts) -> Iterator[list[object]]
     cells = run.row(data)
     lines = [
         (name, metrics.symbol_of(name), [_parameter(run, c, name) for c in cells], set[str]())
-        for name in metrics.parameter_names(cells)
+        for name in dict.fromkeys(["lam", *metrics.parameter_names(cells)])
     ]
     hidden = {*metrics.ON_CLASSES.optional} - {*metrics.added_scores(cells)}
     hidden |= set() if run.seeks_optimum else {OBJECTIVE, GAP, BOUND}
@@ -88,16 +89,27 @@ def _best(run: Run, cells: Sequence[Cell], metric: Metric) -> set[str]:
 
 
 def _parameter(run: Run, cell: Cell, name: str) -> Figure:
-    values = metrics.chosen_values(cell).get(name, [])
+    def values_of(fits: Iterable[FinalFit]) -> list[Any]:
+        every = (_released_parameters(cell, fit) for fit in fits)
+        return [chosen[name] for chosen in every if name in chosen]
+
+    values = values_of(cell.fits)
     if not values or not all(map(metrics.is_number, values)):
         return metrics.values_text(values), None, None
     if run.repeats > 1:
-        firsts = (metrics.parameters(fits[0]) for fits in cell.splits.values())
-        values = [chosen[name] for chosen in firsts if name in chosen]
+        values = values_of(fits[0] for fits in cell.splits.values())
     found = metrics.summary_of(values)
     digits = ".4g" if name == "theta" else "g"
     ends = dict.fromkeys(format(end, digits) for end in (min(values), max(values)))
     return " to ".join(ends), found.mean, found.sd
+
+
+def _released_parameters(cell: Cell, fit: FinalFit) -> dict[str, Any]:
+    """Collect a fit's parameters. The row λ has the objective's, if an estimator has no other."""
+    found = metrics.fit_parameters(cell, fit)
+    if "lam" not in found and metrics.SCORING_LAM in found:
+        found["lam"] = found.pop(metrics.SCORING_LAM)
+    return found
 
 
 def _figure(run: Run, cell: Cell, metric: Metric) -> Figure:
@@ -106,7 +118,7 @@ def _figure(run: Run, cell: Cell, metric: Metric) -> Figure:
         says_why = metric is scores_of(run).train and not cell.means(metrics.RMSE.key)
         return (f"N/A ({reason})", None, None) if says_why else BLANK
     text = format(found.mean, ".0f" if metric is CPU and found.mean >= 1000 else DIGITS[metric])
-    if metric.spread and found.sd is not None:
+    if metric.spread and metric not in metrics.BARE and found.sd is not None:
         text += f" ± {found.sd:{DIGITS[metric]}}"
     if metric is SF:
         text += f" ({100 * found.mean / cell.data.features:.3g}%)"
@@ -123,7 +135,7 @@ def _notes(run: Run) -> Iterator[str]:
         f"Mean ± standard deviation over the {over}."
     )
     if added := metrics.added_scores(cells):
-        yield meanings(run, added)
+        yield notes.meanings(run, added)
     yield from notes.losses(run)
     if run.seeks_optimum:
         among = "" if run.has_only_hinge else f" of the same {notes.shared_terms(run)}"

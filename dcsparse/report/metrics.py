@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from math import isfinite
+from math import inf, isfinite
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
@@ -12,7 +12,9 @@ from dcsparse.experiment.records import FinalFit, GridScore
 from dcsparse.report.cells import Cell, Run, SplitKey, fullest_splits, grouped, known_values
 from dcsparse.report.wording import rounded, short, typeset
 
-USUAL = ("lam", "theta", "a")
+SHORTEST_TIME = 1e-5  # seconds; a run stores any shorter one as 0
+SCORING_LAM = "λ of the objective"  # an estimator's, which does not enter its fit
+USUAL = ("lam", SCORING_LAM, "theta", "a")
 SYMBOLS = {"lam": "λ", "theta": "θ", "epsilon": "ε"}
 
 
@@ -52,6 +54,7 @@ class Metric:
 
     `key` is its name in `--metric` and runs.csv. `sense` is +1 where more is better, −1 where less.
     `spread` prints a standard deviation beside its mean, or nothing if it would round away.
+    `span` is the most by which two of its values can differ.
     """
 
     key: str
@@ -62,28 +65,32 @@ class Metric:
     spread: Callable[[float, float], str] | None = None
     depends_on_lam: bool = False
     unit: str = ""
+    span: float = inf
 
 
 _precise = partial(short, digits=5)
-POWC1 = Metric("powc_train", "POWC1", "training accuracy", _tenths, 1, _in_tenths, unit="percent")
-POWC2 = Metric("powc_test", "POWC2", "test accuracy", _tenths, 1, _in_tenths, unit="percent")
-R2_TRAIN = Metric("r2_train", "R² train", "training R²", _thousandths, 1, _in_thousandths)
-R2_TEST = Metric("r2_test", "R² test", "test R²", _thousandths, 1, _in_thousandths)
+_percent = partial(Metric, sense=1, spread=_in_tenths, unit="percent", span=100.0)
+_score = partial(Metric, shown=_thousandths, sense=1, spread=_in_thousandths)
+POWC1 = _percent("powc_train", "POWC1", "training accuracy")
+POWC2 = _percent("powc_test", "POWC2", "test accuracy")
+R2_TRAIN = _score("r2_train", "R² train", "training R²")
+R2_TEST = _score("r2_test", "R² test", "test R²")
 RMSE = Metric("rmse", "RMSE", "test RMSE", _error, -1, _in_two_digits, unit="the target's units")
-BALANCED = Metric(
-    "balanced_accuracy", "Balanced", "balanced accuracy", _tenths, 1, _in_tenths, unit="percent"
-)
-AUC = Metric("auc", "AUC", "AUC", _thousandths, 1, _in_thousandths)
-SUPPORT_F1 = Metric("support_f1", "Support F1", "support F1", _thousandths, 1, _in_thousandths)
-STABILITY = Metric("stability", "Stability", "stability", _thousandths, 1)
-ITERATIONS = Metric("iterations", "Iterations", "iterations", _tenths, -1)
+BALANCED = _percent("balanced_accuracy", "Balanced", "balanced accuracy")
+AUC = _score("auc", "AUC", "AUC", span=1.0)
+SUPPORT_F1 = _score("support_f1", "Support F1", "support F1", span=1.0)
+STABILITY = _score("stability", "Stability", "stability", span=2.0)
+ITERATIONS = Metric("iterations", "Iterations", "iterations", _tenths, -1, _in_tenths)
 SF = Metric("sf", "SF", "selected features", _tenths, -1, _in_tenths)
-CPU = Metric("cpu_s", "CPU", "CPU time", _seconds, -1, unit="seconds")
-OBJECTIVE = Metric("objective", "Objective", "ℓ0 objective", _precise, -1, depends_on_lam=True)
+CPU = Metric("cpu_s", "CPU", "CPU time", _seconds, -1, _in_two_digits, unit="seconds")
+OBJECTIVE = Metric(
+    "objective", "Objective", "ℓ0 objective", _precise, -1, _in_two_digits, depends_on_lam=True
+)
 GAP = Metric("gap", "Gap", "gap", sense=-1, depends_on_lam=True)
 PENALISED = Metric("sf_penalised", "SF > 1/θ", "penalised features")
 BOUND = Metric("lower_bound", "Bound", "lower bound", _precise)
 BOX_BOUND = Metric("box_bound", "Box bound", "bound in the box", _precise)
+BARE = (CPU, OBJECTIVE)  # as in the paper, these have no ± where they stand among other metrics
 
 
 class Criterion(NamedTuple):
@@ -95,7 +102,7 @@ class Criterion(NamedTuple):
 
 CRITERIA = {
     records.ACCURACY: Criterion("accuracy", "accuracy, %"),
-    records.BALANCED_ACCURACY: Criterion("balanced accuracy", "balanced accuracy, %"),
+    records.BALANCED_ACCURACY: Criterion("balanced accuracy", "bal. accuracy, %"),
     records.AUC: Criterion("AUC", "AUC"),
     records.R2: Criterion("R²", "R²"),
 }
@@ -137,6 +144,16 @@ def scores_of(run: Run) -> Scores:
 def metrics_of(run: Run) -> tuple[Metric, ...]:
     """List the metrics that suit a run's kind of target."""
     return *scores_of(run).metrics, *scores_of(run).optional, *COMMON
+
+
+def headline_metrics(run: Run) -> tuple[Metric, ...]:
+    """List the metrics that a verdict speaks of, unless others are asked for."""
+    return scores_of(run).test, *added_scores(run.cells.values()), SF, CPU
+
+
+def table_metrics(run: Run, cells: Collection[Cell]) -> list[Metric]:
+    """List the metrics that the table of results shows for these cells."""
+    return [*scores_of(run).metrics, *added_scores(cells), SF, CPU]
 
 
 def added_scores(cells: Collection[Cell]) -> list[Metric]:
@@ -212,15 +229,24 @@ def chosen_values(cell: Cell) -> dict[str, list[Any]]:
     """List the values that each parameter took in the cell's final fits."""
     values: dict[str, list[Any]] = {}
     for fit in cell.fits:
-        for name, value in parameters(fit).items():
+        for name, value in fit_parameters(cell, fit).items():
             values.setdefault(name, []).append(value)
     return values
 
 
 def parameters(record: FinalFit | GridScore) -> dict[str, Any]:
     """Collect λ, θ, a and the user's own parameters from a fit or a grid point."""
-    usual = {name: getattr(record, name) for name in USUAL}
+    usual = {"lam": record.lam, "theta": record.theta, "a": record.a}
     return {name: value for name, value in usual.items() if value is not None} | record.params
+
+
+def fit_parameters(cell: Cell, fit: FinalFit) -> dict[str, Any]:
+    """Collect a fit's parameters. An estimator's own λ is kept apart from its objective's."""
+    if not cell.is_estimator:
+        return parameters(fit)
+    own = fit.params.get("lam") if fit.own_lam is None else fit.own_lam
+    lams = {name: lam for name, lam in (("lam", own), (SCORING_LAM, fit.lam)) if lam is not None}
+    return lams | {name: value for name, value in fit.params.items() if name != "lam"}
 
 
 def parameter_names(cells: Sequence[Cell]) -> list[str]:

@@ -1,10 +1,11 @@
 """What a table must tell its reader besides its figures, and what the user can do about it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from dcsparse.experiment.records import SEPARATED, FinalFit
+from dcsparse.experiment.records import HINGE, SEPARATED, FinalFit
+from dcsparse.report import metrics
 from dcsparse.report.cells import Cell, Lack, Run, grouped
-from dcsparse.report.metrics import scores_of
+from dcsparse.report.metrics import CPU, OBJECTIVE, POWC1, POWC2, SF, Metric, scores_of
 from dcsparse.report.pitfalls import pitfalls
 from dcsparse.report.wording import listed
 from dcsparse.text import counted
@@ -13,6 +14,26 @@ EMPTY_MARK = "∅"
 MARKS = {"iteration_cap": "†", "time_limit": "‡", "optimal_in_box": "§", "optimal": "¶"}
 OUT_OF_TIME = ("time_limit", "no_incumbent")
 ALWAYS_LIMITED = {"milp", "exact"}
+MEANINGS = {
+    POWC1: "well-classified training rows, in percent",
+    POWC2: "well-classified test rows, in percent",
+    metrics.R2_TRAIN: "the share of the target's variance that is explained on the training rows",
+    metrics.R2_TEST: "that share on the test rows, which is negative if their mean predicts better",
+    metrics.RMSE: "the root mean squared error on the test rows, in the target's units",
+    metrics.BALANCED: "the mean of the two classes' accuracies on the test rows, in percent",
+    metrics.AUC: "the area under the ROC curve on the test rows, where guessing gets 0.5",
+    metrics.SUPPORT_F1: "how well the selected features match the true ones, from 0 to 1",
+    metrics.STABILITY: "how far the splits select the same features, by Nogueira, Sechidis and "
+    "Brown's measure: 1 if always, and about 0 by chance",
+    metrics.ITERATIONS: "the steps of one fit, whose cost differs from method to method",
+    SF: "selected features",
+    CPU: "seconds for one fit, without cross-validation",
+    OBJECTIVE: "f + λ‖x‖₀, the {loss} loss on the training rows plus λ for each feature",
+    metrics.GAP: "its excess over the least one found with the same {terms}, in percent",
+    metrics.BOUND: "a proven lower bound on its optimum",
+    metrics.BOX_BOUND: "the MILP's lower bound on f + λ‖x‖₀, which holds inside its big-M box only",
+    metrics.PENALISED: "the weights that PiL penalises; smaller ones cost nothing",
+}
 LEGEND = {
     "†": "Some of these fits reached the iteration cap.",
     "‡": "Stopped by the time limit, with the best model found until then.",
@@ -27,6 +48,18 @@ LACKS = {
     Lack.NO_MODEL: "No model was found within the time limit",
     Lack.ROWS_LOST: "The stored rows are lost",
 }
+
+
+def meanings(run: Run, shown: Sequence[Metric]) -> str:
+    names = ["weighted hinge" if loss == HINGE else loss for loss in run.losses or [HINGE]]
+    text = " ".join(f"{metric.label}: {MEANINGS[metric]}." for metric in shown)
+    return text.format(loss=listed(names, "or"), terms=shared_terms(run))
+
+
+def caveats(run: Run) -> Iterator[str]:
+    """Write the notes that go under any table of a run's results."""
+    for notes in (losses, time_limits, missing_cells, doubts):
+        yield from notes(run)
 
 
 def status_marks(cell: Cell) -> str:
@@ -75,6 +108,11 @@ def losses(run: Run) -> Iterator[str]:
 def shared_terms(run: Run) -> str:
     """Name what two objectives must share to be compared."""
     return "λ" if run.has_only_hinge else "loss, alpha and λ"
+
+
+def same_terms(run: Run) -> str:
+    terms = "λ is" if run.has_only_hinge else f"the {shared_terms(run)} are"
+    return f"Objectives are compared only where {terms} the same."
 
 
 def time_limits(run: Run, aside: str = "") -> Iterator[str]:

@@ -2,8 +2,8 @@
 
 import re
 from base64 import b64encode
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from io import BytesIO
 from math import inf
@@ -16,42 +16,61 @@ from dcsparse.errors import InputError
 from dcsparse.report import protocol
 from dcsparse.report.cells import Run
 from dcsparse.report.comparison import compare
-from dcsparse.report.comparison_tables import comparison_parts
-from dcsparse.report.figures.canvas import Plate
-from dcsparse.report.figures.fits import accuracy_plates, iteration_plates
+from dcsparse.report.comparison_tables import by_dataset, overview
+from dcsparse.report.figures.canvas import Plate, Styles, styles_of
+from dcsparse.report.figures.fits import accuracy_plates, recovery_plates
 from dcsparse.report.figures.illustrations import penalties_figure, surrogates_figure
+from dcsparse.report.figures.iterations import objective_plates, theta_plates, untraced
+from dcsparse.report.figures.profiles import profile_plates
 from dcsparse.report.figures.ranks import rank_plates
 from dcsparse.report.figures.validation import validation_plates
 from dcsparse.report.paper import counterparts
-from dcsparse.report.sheet import Entry, Sheet
+from dcsparse.report.parameters import parameter_table
+from dcsparse.report.sheet import Entry, Prose, Sheet
 from dcsparse.report.styles.layout import Ruler, Widths, at_point, panels
-from dcsparse.report.table import run_tables
+from dcsparse.report.table import by_metric, main_table
+from dcsparse.report.verdicts import conclusion
 from dcsparse.report.wording import listed
 from dcsparse.storage import write_atomically
 from dcsparse.text import one_line
 
-DPI = 150
-PIXELS_PER_INCH = 100  # on the page
-OWN_NAME = re.compile(r".+-(accuracy|r2|objective|theta|ranks|validation(-\d+)?)")
+DPI = 200
+PIXELS_PER_INCH = 140  # on the page
+FIGURE_EFFORT = 3  # of making and saving any figure, in that of one panel
+OWN_NAME = re.compile(r".+-(accuracy|r2|recovery|profile|objective|theta|ranks|validation)(-.+)?")
 MODELS = {False: "a two-class classifier", True: "a regression"}  # by `is_regression`
 NARROW = dict.fromkeys(". ", 0.5)  # in widths of a digit, which the rest are taken to have
 
 
 @dataclass(frozen=True)
 class Image:
-    """A figure as the page holds it. `name` is that of its files, and `png` is in base 64."""
+    """A figure as the page holds it. `png` is in base 64, and `width` in the page's pixels."""
 
-    name: str
-    caption: str
     png: str
     width: int
 
 
-Save = Callable[[str, Iterable[Plate]], list[Image]]
+@dataclass(frozen=True)
+class Section:
+    """One run's part of the page. `plates` has its figures, by their place in it."""
+
+    run: Run
+    results: Sheet
+    by_metric: list[Sheet]
+    parameters: Sheet
+    verdicts: Prose | None
+    overview: Sheet | None
+    by_dataset: list[Sheet]
+    plates: dict[str, list[Plate]]
 
 
-def write_report(runs: Sequence[Run], folder: Path) -> Path:
-    """Write report.html and figures/ into the folder, and return the page's path."""
+def write_report(
+    runs: Sequence[Run], labels: Sequence[str], folder: Path, advance: Callable[[float], None]
+) -> Path:
+    """Write report.html and figures/ into the folder, and return the page's path.
+
+    The order of `labels` gives each column its style. `advance` gets each share of the work done.
+    """
     path, figures = folder / "report.html", folder / "figures"
     try:
         figures.mkdir(parents=True, exist_ok=True)
@@ -59,42 +78,46 @@ def write_report(runs: Sequence[Run], folder: Path) -> Path:
         raise InputError(
             f"{figures} cannot be made ({error.strerror}); choose another --out."
         ) from None
-    stale = _own_figures(path, figures)
-
-    def save(prefix: str, plates: Iterable[Plate]) -> list[Image]:
-        images = [_saved(plate, prefix + plate.name, figures) for plate in plates]
-        stale.difference_update(image.name for image in images)
-        return images
-
-    with drawing():
-        sections = [_section(run, save) for run in runs]
-        method = save("", _method_plates())
+    written, styles = _own_figures(path, figures), styles_of(labels)
+    sections, method = [_section(run, styles) for run in runs], _method_plates()
+    plates = [one for section in sections for own in section.plates.values() for one in own]
+    images = _saved([*plates, *method], figures, advance)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters.update(line=one_line, measured=_measured, indent_in=_indent)
+    environment.globals.update(images=images, protocol=protocol, untraced=untraced)
     template = environment.from_string(
         files(__package__).joinpath("page.html.jinja").read_text("utf-8")
     )
     models = listed((MODELS[run.is_regression] for run in runs), "or")
     write_atomically(path, template.render(sections=sections, method=method, models=models))
-    for name in stale:
+    for name in written - images.keys():
         for kind in ("png", "pdf"):
             (figures / f"{name}.{kind}").unlink(missing_ok=True)
     return path
 
 
-def _section(run: Run, save: Save) -> dict[str, object]:
-    prefix = f"{run.slug}-"
-    comparison = compare(run) if len(run.labels) > 1 and run.available else None
-    return {
-        "run": run,
-        "tables": run_tables(run, paper=bool(counterparts(run))),
-        "accuracy": save(prefix, accuracy_plates(run)),
-        "comparison": comparison_parts(comparison) if comparison else [],
-        "ranks": save(prefix, rank_plates(comparison)) if comparison else [],
-        "details": save(prefix, validation_plates(run)) + save(prefix, iteration_plates(run)),
-        "facts": list(protocol.facts(run)),
-        "columns": list(protocol.columns(run)),
+def _section(run: Run, styles: Styles) -> Section:
+    found = compare(run) if len(run.labels) > 1 and run.available else None
+    printed, styles = counterparts(run), {label: styles[label] for label in run.labels}
+    plates = {
+        "results": [*accuracy_plates(run, styles), *recovery_plates(run, styles)],
+        "comparison": [*rank_plates(found, styles), *profile_plates(run, styles)] if found else [],
+        "iterations": [*objective_plates(run, styles), *theta_plates(run, styles)],
+        "validation": [*validation_plates(run, styles)],
     }
+    return Section(
+        run,
+        main_table(run, bool(printed)),
+        by_metric(run, bool(printed)) if run.is_large else [],
+        parameter_table(run, printed),
+        conclusion(found) if found else None,
+        overview(run, found.findings) if found and run.is_large else None,
+        [by_dataset(run, finding) for finding in found.findings] if found else [],
+        {
+            place: [replace(plate, name=f"{run.slug}-{plate.name}") for plate in own]
+            for place, own in plates.items()
+        },
+    )
 
 
 def _method_plates() -> list[Plate]:
@@ -104,20 +127,28 @@ def _method_plates() -> list[Plate]:
         "x = 0.5 (the paper's Figure 2)."
     )
     return [
-        Plate("penalties", penalties, penalties_figure()),
-        Plate("surrogates", surrogates, surrogates_figure()),
+        Plate("penalties", penalties, penalties_figure),
+        Plate("surrogates", surrogates, surrogates_figure),
     ]
 
 
-def _saved(plate: Plate, name: str, folder: Path) -> Image:
-    png, pdf = BytesIO(), BytesIO()
-    plate.figure.savefig(png, format="png", dpi=DPI)
-    plate.figure.set_layout_engine("none")  # laying it out again would take as long as drawing it
-    plate.figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    write_atomically(folder / f"{name}.png", png.getvalue())
-    write_atomically(folder / f"{name}.pdf", pdf.getvalue())
-    width = round(plate.figure.get_figwidth() * PIXELS_PER_INCH)
-    return Image(name, plate.caption, b64encode(png.getvalue()).decode(), width)
+def _saved(
+    plates: Sequence[Plate], folder: Path, advance: Callable[[float], None]
+) -> dict[str, Image]:
+    """Draw each figure, save it as PNG and PDF, and give its image by its name."""
+    images, effort = {}, sum(FIGURE_EFFORT + plate.panels for plate in plates)
+    for plate in plates:
+        png, pdf = BytesIO(), BytesIO()
+        with drawing(is_for_print=True):
+            figure = plate.draw()
+            figure.savefig(png, format="png", dpi=DPI)
+            figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+        write_atomically(folder / f"{plate.name}.png", png.getvalue())
+        write_atomically(folder / f"{plate.name}.pdf", pdf.getvalue())
+        width = round(figure.get_figwidth() * PIXELS_PER_INCH)
+        images[plate.name] = Image(b64encode(png.getvalue()).decode(), width)
+        advance((FIGURE_EFFORT + plate.panels) / effort)
+    return images
 
 
 def _own_figures(page: Path, folder: Path) -> set[str]:

@@ -113,8 +113,6 @@ def _folds(run: Run, validated: Sequence[Setup]) -> str:
 
 def _grid_lines(setup: Setup) -> Iterator[str]:
     for name, values in setup.grid.items():
-        if name == "lam" and setup.is_estimator:
-            continue  # an estimator's λ only scores its objective
         symbol, texts = symbol_of(name), ", ".join(value_text(one, 6) for one in values)
         yield f"{symbol} = {texts}" if len(values) == 1 else f"{symbol} ∈ {{{texts}}}"
     if setup.takes_last_theta:

@@ -1,15 +1,17 @@
 """Rank the columns on each dataset, over the largest part of the table that has no holes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from math import isclose
-from statistics import fmean
+from statistics import fmean, geometric_mean
+from typing import TypeVar
 
 from dcsparse.report.cells import Data, Run, fullest_splits
-from dcsparse.report.metrics import SF, Metric, terms
+from dcsparse.report.metrics import CPU, SF, Metric, terms
 from dcsparse.report.wording import listed
 from dcsparse.text import counted
 
+Row = TypeVar("Row")
 TIE = 1e-6  # figures this close, relatively, are equal: the solvers are no more exact
 
 
@@ -48,23 +50,41 @@ class Ranking:
 
 
 def rank_columns(run: Run, metric: Metric, labels: Sequence[str]) -> Ranking:
-    """Rank these columns on each dataset.
-
-    Where cells are missing, the columns or datasets that cost the fewest cells are left out.
-    """
-    figures = {data: _figures(run, data, metric, labels) for data in run.distinct}
-    fullest_first = sorted(labels, key=lambda one: -sum(one in row for row in figures.values()))
-    kept: list[str] = []
-    datasets: list[Data] = []
-    for count in range(len(labels), 1, -1):
-        some = [label for label in labels if label in fullest_first[:count]]
-        whole = [data for data, row in figures.items() if set(some) <= row.keys()]
-        if len(some) * len(whole) > len(kept) * len(datasets):
-            kept, datasets = some, whole
+    """Rank these columns on each dataset."""
+    figures = {data: comparable_means(run, data, metric, labels) for data in run.distinct}
+    kept, datasets = without_holes(figures, labels)
     rows = ([metric.sense * figures[data][label] for label in kept] for data in datasets)
     left_out = [label for label in labels if label not in kept]
     left_out += [data.title for data in figures if data not in datasets]
     return Ranking(tuple(kept), tuple(datasets), tuple(map(ranks_of, rows)), tuple(left_out))
+
+
+def without_holes(
+    table: Mapping[Row, Container[str]], labels: Sequence[str]
+) -> tuple[list[str], list[Row]]:
+    """Choose two or more columns, and the rows that have them all, at a cost of few cells."""
+    fullest_first = sorted(labels, key=lambda one: -sum(one in row for row in table.values()))
+    kept: list[str] = []
+    rows: list[Row] = []
+    for count in range(len(labels), 1, -1):
+        some = [label for label in labels if label in fullest_first[:count]]
+        whole = [name for name, row in table.items() if all(label in row for label in some)]
+        if len(some) * len(whole) > len(kept) * len(rows):
+            kept, rows = some, whole
+    return kept, rows
+
+
+def overall_means(run: Run, metric: Metric, ranking: Ranking) -> dict[str, float]:
+    """Average each ranked column over the ranked datasets."""
+    rows = [comparable_means(run, data, metric, run.labels) for data in ranking.datasets]
+    return {label: overall_mean(metric, [row[label] for row in rows]) for label in ranking.labels}
+
+
+def overall_mean(metric: Metric, values: Sequence[float]) -> float:
+    """Average over datasets: geometrically for features and times, which differ by magnitudes."""
+    if metric not in (SF, CPU):
+        return fmean(values)
+    return geometric_mean(values) if all(values) else 0.0
 
 
 def ranks_of(merits: Sequence[float]) -> tuple[float, ...]:
@@ -76,7 +96,9 @@ def ranks_of(merits: Sequence[float]) -> tuple[float, ...]:
     return tuple(0.5 + sum(behind(one, other) for other in merits) for one in merits)
 
 
-def _figures(run: Run, data: Data, metric: Metric, labels: Sequence[str]) -> Mapping[str, float]:
+def comparable_means(
+    run: Run, data: Data, metric: Metric, labels: Sequence[str]
+) -> Mapping[str, float]:
     """Pick the means that can be ranked: those of the same splits and terms.
 
     An empty model's SF is left out.

@@ -1,6 +1,9 @@
 """A table that is ready to be printed, before any choice of format."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+BY_METHOD = "Method"  # the corner of a sheet that has a row, and not a column, for each label
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,8 @@ class Block:
 class Sheet:
     """A table with its notes. `key` names it in cross-references.
 
-    `corner` names the blocks' headings, if they have any, and then the rows' labels.
+    `corner` names the blocks' headings, if they have any, and then the rows' labels. `tex` has
+    the LaTeX headings of the run's labels.
     """
 
     title: str
@@ -53,11 +57,11 @@ class Sheet:
     blocks: tuple[Block, ...]
     notes: tuple[str, ...] = ()
     corner: tuple[str, ...] = ("Dataset",)
+    tex: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def has_best(self) -> bool:
-        lines = (line for block in self.blocks for line in block.lines)
-        return any(entry.is_best for line in lines for entry in line.entries)
+        return any(entry.is_best for entry in entries_in(self.blocks))
 
     def notes_marking(self, mark: str) -> tuple[str, ...]:
         """The notes, with one on how this format marks the best figures if there are any."""
@@ -74,3 +78,11 @@ class Prose:
 
 
 Part = Sheet | Prose
+
+
+def entries_in(blocks: Iterable[Block]) -> Iterator[Entry]:
+    return (entry for block in blocks for line in block.lines for entry in line.entries)
+
+
+def marks_in(blocks: Iterable[Block]) -> str:
+    return "".join(entry.marks for entry in entries_in(blocks))

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import ceil, exp, inf, log2, sqrt
+from functools import lru_cache
+from math import ceil, exp, fsum, inf, log2, sqrt
 
 import numpy as np
-from scipy import stats
+from scipy import special  # scipy.stats takes longer to import than a whole comparison
 
+from dcsparse.arrays import Vector
 from dcsparse.wilson import wilson_interval
 
 LEVEL = 0.05  # of every test; the intervals cover 1 − LEVEL
-MOST_ENUMERATED = 13  # up to this many datasets, Wilcoxon's p counts all 2ⁿ patterns of signs
 DECIMALS = 9  # differences that agree this far are tied, whatever the rounding of their means
 
 
@@ -26,6 +27,13 @@ class Estimate:
         """+1 or −1 if the whole interval lies on that side of zero, and else 0."""
         low, high = self.interval or (0, 0)
         return (low > 0) - (high < 0)
+
+    def within(self, low: float = -inf, high: float = inf) -> "Estimate":
+        """Cut the interval to the possible values. It covers the truth as often as before."""
+        if self.interval is None:
+            return self
+        low, high = min(low, self.mean), max(high, self.mean)
+        return Estimate(self.mean, (max(self.interval[0], low), min(self.interval[1], high)))
 
     def exponentiated(self) -> "Estimate":
         """Give the ratio that a mean of logarithms stands for."""
@@ -51,32 +59,48 @@ def mean_interval(values: Sequence[float], overlap: float = 0.0, step: float = 0
     Differences of two counts, which move by a whole `step`, often agree by chance. So s is at least
     step/√6, the deviation that rounding both counts would give.
     """
-    count, mean = len(values), float(np.mean(values))
+    count, mean = len(values), fsum(values) / len(values)
     if count < 2:
         return Estimate(mean)
-    error = max(float(np.std(values, ddof=1)), step / sqrt(6)) * sqrt(1 / count + overlap)
-    reach = float(stats.t.ppf(1 - LEVEL / 2, count - 1) * error)
+    deviation = sqrt(fsum((value - mean) ** 2 for value in values) / (count - 1))
+    error = max(deviation, step / sqrt(6)) * sqrt(1 / count + overlap)
+    reach = float(special.stdtrit(count - 1, 1 - LEVEL / 2) * error)
     return Estimate(mean, (mean - reach, mean + reach))
 
 
 def accuracy_interval(percent: float, rows: int) -> Estimate:
     """Give an accuracy on so many rows its interval by Wilson's method, in percent."""
-    low, high = map(float, wilson_interval(percent / 100, rows, stats.norm.ppf(1 - LEVEL / 2)))
-    return Estimate(percent, (100 * max(low, 0.0), 100 * min(high, 1.0)))
+    low, high = map(float, wilson_interval(percent / 100, rows, special.ndtri(1 - LEVEL / 2)))
+    return Estimate(percent, (100 * low, 100 * high)).within(0.0, 100.0)
 
 
 def wilcoxon(differences: Sequence[float]) -> Test:
-    """Run Wilcoxon's two-sided signed-rank test. Zeros count half for each side, as in Demšar."""
+    """Run Wilcoxon's two-sided signed-rank test. Zeros count half for each side, as in Demšar.
+
+    Its p is exact, also with ties and zeros: the share of all patterns of signs that are at least
+    as lopsided. SciPy tries the 2ⁿ patterns one by one there, or else approximates.
+    """
     rounded = np.round(differences, DECIMALS)
     if rounded.size < 2 or not rounded.any():
         return Test(0.0, 1.0)
-    is_plain = rounded.all() and np.unique(np.abs(rounded)).size == rounded.size
-    # SciPy's table of exact p holds only without ties and zeros.
-    counts = not is_plain and rounded.size <= MOST_ENUMERATED
-    method = stats.PermutationMethod(n_resamples=inf) if counts else "auto"
-    found = stats.wilcoxon(rounded, zero_method="zsplit", method=method)
-    side = np.sign(np.sign(rounded) @ stats.rankdata(np.abs(rounded)))
-    return Test(float(found.statistic), float(found.pvalue), int(side))
+    _, group, sizes = np.unique(np.abs(rounded), return_inverse=True, return_counts=True)
+    doubled = (2 * np.cumsum(sizes) - sizes + 1)[group]  # twice a shared rank is a whole number
+    ahead, behind, tied = (int(doubled[np.sign(rounded) == sign].sum()) for sign in (1, -1, 0))
+    tail = _chances_of_sums(tuple(np.sort(doubled[rounded != 0])))[: min(ahead, behind) + 1].sum()
+    statistic = min(ahead, behind) / 2 + tied / 4
+    return Test(statistic, min(1.0, 2 * float(tail)), int(np.sign(ahead - behind)))
+
+
+@lru_cache(maxsize=8)
+def _chances_of_sums(ranks: tuple[int, ...]) -> Vector:
+    """Give the chance of each sum 0, 1, 2, …, if a fair coin decides whether each rank is in it."""
+    chances, reach = np.zeros(sum(ranks) + 1), 1
+    chances[0] = 1
+    for rank in ranks:
+        chances[:reach] /= 2
+        chances[rank : rank + reach] += chances[:reach]
+        reach += rank
+    return chances
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -98,22 +122,14 @@ def datasets_needed(comparisons: int) -> int:
 def friedman(ranks: Sequence[Sequence[float]]) -> Test | None:
     """Run Friedman's test, corrected for ties, on a row of ranks for each dataset.
 
-    None with fewer than three methods or two datasets, where it is not defined.
+    For k methods, χ² is k − 1 times the squared deviations of their sums of ranks, over those of
+    the single ranks. It is None with fewer than three methods or two datasets.
     """
     table = np.array(ranks)
     if len(table) < 2 or table.shape[1] < 3:
         return None
     if not np.ptp(table):
         return Test(0.0, 1.0)
-    found = stats.friedmanchisquare(*table.T)
-    return Test(float(found.statistic), float(found.pvalue))
-
-
-def critical_difference(methods: int, datasets: int) -> float:
-    """Compute the least gap between two mean ranks that Nemenyi's test tells from chance.
-
-    For k methods on N datasets it is q · √(k(k + 1)/(6N)), where q√2 is the 95% quantile of the
-    range of k standard normal values.
-    """
-    q = stats.studentized_range.ppf(1 - LEVEL, methods, inf) / sqrt(2)
-    return float(q * sqrt(methods * (methods + 1) / (6 * datasets)))
+    deviations, freedom = table - table.mean(), table.shape[1] - 1
+    statistic = freedom * np.sum(deviations.sum(axis=0) ** 2) / np.sum(deviations**2)
+    return Test(float(statistic), float(special.chdtrc(freedom, statistic)))

@@ -40,13 +40,13 @@ def common_folder(*paths: Path) -> Path:
     return common.relative_to(here) if common.is_relative_to(here) else common
 
 
-def stored_runs(*paths: Path, with_weights: bool = False) -> list[Run]:
+def stored_runs(*paths: Path, with_weights: bool = False, with_traces: bool = False) -> list[Run]:
     """Read every run in or below the folders. Runs of one title get their folders added."""
     folders = {folder.resolve(): folder for path in paths for folder in find_runs(path)}
     top, runs = common_folder(*paths), []
     for folder in folders.values():
         place = Path(relpath(folder, top)).as_posix() if len(folders) > 1 else ""
-        runs.append(arranged(read_results(folder, with_weights), folder, place))
+        runs.append(arranged(read_results(folder, with_weights, with_traces), folder, place))
     titles = [run.title for run in runs]
     return [
         replace(run, title=f"{run.title} ({run.place})") if titles.count(run.title) > 1 else run
@@ -87,6 +87,7 @@ def arranged(results: Results, folder: Path, place: str = "") -> Run:
         place=place,
         repeats=repeats,
         labels=manifest.columns,
+        tex=manifest.tex,
         datasets=datasets,
         cells=cells,
         unlike={
@@ -156,7 +157,8 @@ def _cell(
 
 
 def _setup(settings: CellSettings) -> Setup:
-    axes = {"lam": settings.lam, "theta": settings.theta, "a": settings.a} | settings.grid
+    lam = () if settings.estimator else settings.lam  # an estimator's only scores its objective
+    axes = {"lam": lam, "theta": settings.theta, "a": settings.a} | settings.grid
     fixed = {name: (value,) for name, value in settings.params.items()}
     return Setup(
         name=settings.method or settings.estimator or "",

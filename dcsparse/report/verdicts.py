@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from math import exp
 
+from dcsparse.report import notes
 from dcsparse.report.comparison import Comparison, Duel, Finding, Measure
-from dcsparse.report.metrics import CPU, POWC2, SF
+from dcsparse.report.metrics import POWC2, SF
+from dcsparse.report.sheet import Prose
 from dcsparse.report.statistics import LEVEL, datasets_needed
 from dcsparse.report.wording import listed, rounded, signed
 from dcsparse.text import counted
@@ -13,12 +15,27 @@ FEWEST_DATASETS = datasets_needed(1)  # below this, no test over the datasets ca
 FEWEST_SPLITS = 3  # two splits agree by chance too often for their interval to be believed
 
 
+def conclusion(comparison: Comparison) -> Prose:
+    """Give each column its verdict, with the notes that qualify them all."""
+    run, baseline = comparison.run, comparison.baseline
+    return Prose(
+        f"{run.title} — each column against {baseline}",
+        tuple(verdict(comparison, label) for label in run.labels if label != baseline),
+        (
+            *cautions(comparison),
+            *notes.losses(run),
+            *notes.missing_cells(run),
+            *notes.empty_models(run),
+            *notes.cut_short(run),
+            *notes.doubts(run),
+        ),
+    )
+
+
 def verdict(comparison: Comparison, label: str) -> str:
     findings = [finding for finding in comparison.headline if label in finding.duels]
     if not findings:
-        return (
-            f"{label} cannot be compared with {comparison.baseline}: they share no finished split."
-        )
+        return f"{label} cannot be compared with {comparison.baseline}: {_gulf(comparison, label)}."
     count = max(len(finding.duels[label].pairs) for finding in findings)
     opening = f"{label}, against {comparison.baseline} on {counted(count, 'dataset')},"
     unknown = [one.measure.metric.name for one in comparison.headline if one not in findings]
@@ -55,7 +72,7 @@ def claim(finding: Finding, label: str) -> str:
 
 def cautions(comparison: Comparison) -> Iterator[str]:
     """Say how to read the verdicts, and what the run is too small to show."""
-    run, duels = comparison.run, comparison.headline[0].duels
+    run, duels = comparison.run, max((one.duels for one in comparison.headline), key=len)
     count = max((len(duel.pairs) for duel in duels.values()), default=0)
     if count >= FEWEST_DATASETS:
         yield (
@@ -79,6 +96,15 @@ def cautions(comparison: Comparison) -> Iterator[str]:
             f"With {counted(run.repeats, 'split')} of each dataset, there are too few repeats to "
             "tell whether a difference on any one dataset is chance."
         )
+
+
+def _gulf(comparison: Comparison, label: str) -> str:
+    """Say why a column has no figure to set against the baseline's."""
+    run, names = comparison.run, (one.measure.metric.name for one in comparison.headline)
+    cells = zip(run.column(label), run.column(comparison.baseline), strict=True)
+    if any(ours.splits.keys() & theirs.splits.keys() for ours, theirs in cells):
+        return f"they have no comparable figures for {listed(names, 'or')}"
+    return "they share no finished split"
 
 
 def _on_few_datasets(findings: list[Finding], label: str, count: int) -> str:
@@ -111,8 +137,8 @@ def size(measure: Measure, duel: Duel) -> str:
 
 
 def _amount(measure: Measure, duel: Duel) -> str:
-    nouns = {SF: "the features", CPU: "the CPU time", POWC2: "of test accuracy"}
-    noun = nouns.get(measure.metric, f"in {measure.metric.name}")
+    usual = f"{'the' if measure.is_relative else 'in'} {measure.metric.name}"
+    noun = {SF: "the features", POWC2: "of test accuracy"}.get(measure.metric, usual)
     return f"{size(measure, duel)} {noun}"
 
 

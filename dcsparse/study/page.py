@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from dcsparse.charts import COLOURS, add_legend, drawing, inline_svg, series
+from dcsparse.charts import COLOURS, Style, drawing, inline_svg, panel_grid, series
 from dcsparse.selection.choosing import Curve
 from dcsparse.storage import write_atomically
 from dcsparse.study import summary
@@ -19,7 +19,6 @@ from dcsparse.study.fitting import Fit
 from dcsparse.study.metrics import HeldOut
 from dcsparse.text import printable
 
-SIZE = 4.2, 3.2  # inches
 MOST_TICKS = 11
 GUESSING: dict[str, Any] = {"color": "0.45", "ls": "--", "lw": 1}
 TEMPLATE = Path(__file__).with_name("page.html.jinja")
@@ -70,36 +69,30 @@ def _frequent(fit: Fit) -> list[int]:
 
 def size_chart(curve: Curve, chance: float) -> Figure:
     """Draw the score against the number of features, or against λ."""
-    figure, axes = _panel()
+    label = "Number of features" if curve.is_by_size else "λ, the price of a feature"
+    figure, axes = _panel(label, "Balanced accuracy", {})
     places, step = range(len(curve.scores)), ceil(len(curve.scores) / MOST_TICKS)
     axes.plot(places, curve.scores, ms=4, **series(0))
     axes.plot(curve.best, curve.scores[curve.best], "o", ms=11, mfc="none", mec=COLOURS[1], mew=1.6)
     axes.axhline(chance, **GUESSING)
     axes.set_xticks(places[::step], [f"{value:g}" for value in curve.axis[::step]])
-    axes.set(
-        xlabel="Number of features" if curve.is_by_size else "λ, the price of a feature",
-        ylabel="Balanced accuracy",
-        ylim=(floor(10 * min(chance, *curve.scores)) / 10 - 0.01, 1.01),
-    )
+    axes.set_ylim(floor(10 * min(chance, *curve.scores)) / 10 - 0.01, 1.01)
     return figure
 
 
 def roc_chart(held: HeldOut) -> Figure:
     """Draw the true positive rate against the false one."""
-    figure, axes = _panel()
     styles = {name: series(place) for place, name in enumerate(held.roc_curves)}
+    labels = "False positive rate (1 − specificity)", "True positive rate (sensitivity)"
+    figure, axes = _panel(*labels, styles)
     for name, rates in held.roc_curves.items():
         axes.plot(*rates, markevery=0.25, ms=4, **styles[name])
     axes.plot([0, 1], [0, 1], **GUESSING)
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    axes.set(
-        xlabel="False positive rate (1 − specificity)", ylabel="True positive rate (sensitivity)"
-    )
-    add_legend(figure, styles)
     return figure
 
 
-def _panel() -> tuple[Figure, Axes]:
-    axes = (figure := Figure(figsize=SIZE, layout="constrained")).subplots()
+def _panel(xlabel: str, ylabel: str, legend: dict[str, Style]) -> tuple[Figure, Axes]:
+    figure, (axes,) = panel_grid([""], xlabel, ylabel, legend)
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     return figure, axes

@@ -15,11 +15,12 @@ from sklearn.preprocessing import MinMaxScaler, StandardScaler
 from sklearn.svm import SVC, LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
-from dcsparse import load_dataset
+from dcsparse import SparseSVC, SparseSVCCV, load_dataset
 from dcsparse.datasets.dataset import Dataset
-from dcsparse.experiment.columns.inspection import used_features
+from dcsparse.experiment.columns.inspection import lam_of, used_features
 from dcsparse.experiment.results import read_results
 from dcsparse.experiment.splits import Split
+from tests.cases import plain_set
 from tests.support import command, rows_of
 
 OWN = """
@@ -184,3 +185,25 @@ def test_the_shipped_peers_run(tmp_path, capsys):
     sizes = {fit.column: fit.sf for fit in read_results(tmp_path).runs}
     assert list(sizes) == ["DCA1", "Updating θ", "L1-SVM", "RFE"]
     assert all(sizes.values())
+
+
+@pytest.mark.parametrize(
+    ("model", "lam"),
+    [
+        (SparseSVC(0.3, method="dca1"), 0.3),
+        (SparseSVC(method="dca1"), 0.1),
+        (SparseSVC(method="forward", max_features=2), 0),
+        (make_pipeline(StandardScaler(), SparseSVCCV(method="dca1", lams=[0.2], cv=2)), 0.2),
+        (GridSearchCV(SparseSVC(0.4, method="dca1"), {"lam": [0.05]}, cv=2), 0.05),
+        (LinearSVC(), None),
+    ],
+)
+def test_the_lambda_that_a_model_really_had(model, lam):
+    assert lam_of(model.fit(*plain_set(0, 40, 3))) == lam
+
+
+def test_an_estimators_own_lambda_is_stored_beside_its_objectives(run_with, tmp_path):
+    assert run_with("dcsparse:SparseSVC", params={"method": "dca1"}, lam=0.3)[0] == 0
+    assert {
+        (fit.own_lam, fit.lam) for fit in read_results(tmp_path / "out").runs if fit.column == "Own"
+    } == {(0.1, 0.3)}

@@ -66,7 +66,17 @@ def test_the_pickled_estimators_predict_the_same_and_can_be_cloned(name, count, 
 def test_the_result_folder_prints_the_same_figures(words, name, capsys):
     status, output, _ = command(capsys, *words, STORED / "run", "--format", "csv")
     assert status == 0
-    assert_same_rows(table_of(output), stored(name))
+    assert_same_rows(table_of(output), [*map(with_possible_intervals, stored(name))])
+
+
+def with_possible_intervals(row):
+    """The release let an interval reach beyond the number of a dataset's features."""
+    if row.get("metric") == "sf":
+        most = {"made": 8}.get(row["dataset"], 30)
+        for name, least in (("difference", -most), ("ratio", 1 / most)):
+            for key in (f"{name}_low", f"{name}_high") * bool(row[f"{name}_low"]):
+                row[key] = str(np.clip(float(row[key]), least, most))
+    return row
 
 
 def test_the_result_folder_reports(folder, capsys):

@@ -12,6 +12,7 @@ from dcsparse.experiment.manifest import (
 )
 from dcsparse.experiment.records import FinalFit
 from dcsparse.experiment.results import Results
+from dcsparse.report.figures.canvas import styles_of
 from dcsparse.report.stored import arranged
 
 SETTINGS = CellSettings(
@@ -74,6 +75,10 @@ def run_of(
         datasets=datasets,
     )
     return arranged(Results(manifest, list(fits), list(cv), [], list(weights)), Path("trial"))
+
+
+def plates(kind, run):
+    return list(kind(run, styles_of(run.labels)))
 
 
 def entries(sheet, label, block=0):

@@ -7,10 +7,13 @@ import pytest
 
 from dcsparse.experiment.manifest import CellState
 from dcsparse.report.comparison import compare
-from dcsparse.report.comparison_tables import comparison_csv, comparison_parts
+from dcsparse.report.comparison_csv import comparison_csv
+from dcsparse.report.comparison_tables import comparison_parts, float_parts
+from dcsparse.report.metrics import METRICS, SF
 from dcsparse.report.notes import missing_rows
 from dcsparse.report.verdicts import verdict
 from tests.report.made_up import entries, fit, fits_of, run_of
+from tests.support import table_of
 
 
 def sparser_on(datasets, columns="B"):
@@ -80,3 +83,47 @@ def test_a_cpu_time_that_the_limit_cut_short_is_named():
     stopped = fit("d", "B", status="no_incumbent", powc_test=None, cpu_s=120.0)
     parts = comparison_parts(compare(run_of([fit("d", "A"), stopped])))
     assert "The time limit cut these CPU times short: B on d." in parts[-1].notes
+
+
+@pytest.mark.parametrize(
+    ("key", "low", "high", "span"),
+    [("powc_test", 5, 95, 100), ("auc", 0.1, 0.9, 1), ("support_f1", 0, 1, 1), ("sf", 1, 29, 30)],
+)
+def test_no_interval_reaches_beyond_what_is_possible(key, low, high, span):
+    table = {"d": {"A": [low, high], "B": [high, low]}, "e": {"A": [low] * 2, "B": [high] * 2}}
+    rows = table_of(comparison_csv([compare(run_of(fits_of(key, table)), asked=[METRICS[key]])]))
+    d, _, overall = (row for row in rows if row["column"] == "B")
+    for row in (d,) if key == "sf" else (d, overall):
+        assert [float(row[f"difference_{end}"]) for end in ("low", "high")] == [-span, span]
+    for row in (d, overall) * (key == "sf"):
+        assert [float(row[f"ratio_{e}"]) for e in ("low", "high")] == pytest.approx([1 / 30, 30])
+
+
+def test_the_verdicts_speak_of_the_metrics_that_are_asked_for():
+    table = {f"d{k}": {"A": 20 + k, "B": 5} for k in range(6)}
+    run = run_of(fits_of("iterations", table))
+    comparison = compare(run, asked=[METRICS["iterations"], METRICS["powc_train"]])
+    assert [one.measure.metric.key for one in comparison.findings] == ["iterations", "powc_train"]
+    assert verdict(comparison, "B").endswith(
+        "is lower in iterations (0.22 times the iterations, ahead on 6 of 6) and shows no clear "
+        "difference in training accuracy (0.0 points)."
+    )
+    assert "no comparable figures for AUC" in verdict(compare(run, asked=[METRICS["auc"]]), "B")
+
+
+def test_many_datasets_get_an_overview_unless_a_metric_is_named():
+    comparison = sparser_on(11, "BC")
+    overview, _ = comparison_parts(comparison)
+    sheet, _ = comparison_parts(compare(comparison.run, asked=[SF]))
+    names = ("Mean ratio", "95% interval", "Win/tie/loss", "Holm p", "Mean rank")
+    assert entries(overview, "B", 1) == tuple(entries(sheet, name, 1)[1] for name in names)
+    assert [one.text for one in entries(overview, "B", 1)[2:4]] == ["11/0/0", "0.002"]
+    assert entries(sheet, "d0")[1].text == "−15.0"
+
+
+@pytest.mark.parametrize(
+    ("datasets", "asked", "first"), [(3, [], "A"), (3, [SF], "d0"), (11, [SF], "A")]
+)
+def test_a_float_gets_one_table(datasets, asked, first):
+    sheet, _ = float_parts(compare(sparser_on(datasets).run, asked=asked))
+    assert sheet.blocks[0].lines[0].label == first

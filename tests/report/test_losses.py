@@ -8,13 +8,14 @@ from pathlib import Path
 import pytest
 
 from dcsparse.report.comparison import compare
-from dcsparse.report.comparison_tables import comparison_csv, comparison_parts
+from dcsparse.report.comparison_csv import comparison_csv
+from dcsparse.report.comparison_tables import comparison_parts
 from dcsparse.report.figures.fits import accuracy_plates
 from dcsparse.report.long_csv import long_csv
 from dcsparse.report.metrics import GAP, OBJECTIVE, summary
 from dcsparse.report.paper import counterparts
 from dcsparse.report.table import metric_table, run_tables
-from tests.report.made_up import entries, fit, fits_of, run_of
+from tests.report.made_up import entries, fit, fits_of, plates, run_of
 from tests.support import command, table_of, write_config
 
 LOGISTIC = {"options": {"loss": "logistic"}}
@@ -54,8 +55,8 @@ def test_a_verdict_gives_the_difference_in_r2():
 
 
 def test_one_very_low_r2_does_not_flatten_the_figure():
-    (plate,) = accuracy_plates(regression("r2_test", {"d": {"A": 0.5, "B": -400.0}}))
-    axes = plate.figure.axes[0]
+    (plate,) = plates(accuracy_plates, regression("r2_test", {"d": {"A": 0.5, "B": -400.0}}))
+    axes = plate.draw().axes[0]
     assert (axes.get_ylabel(), axes.get_yscale()) == ("Test R²", "symlog")
     assert axes.get_ylim()[0] < -400 < 0.5 < axes.get_ylim()[1]
 

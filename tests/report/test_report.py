@@ -10,14 +10,16 @@ from pathlib import Path
 
 import pytest
 
+from dcsparse.charts import drawing
 from dcsparse.cli import app
 from dcsparse.experiment.results import read_results
-from dcsparse.report.figures.fits import accuracy_plates, iteration_plates
+from dcsparse.report.figures.fits import accuracy_plates
+from dcsparse.report.figures.iterations import objective_plates, theta_plates
 from dcsparse.report.figures.validation import validation_plates
 from dcsparse.report.stored import stored_runs
 from dcsparse.text import csv_text, from_csv_text
-from tests.report.made_up import fit, run_of
-from tests.support import command, write_config, write_data
+from tests.report.made_up import fit, plates, run_of
+from tests.support import command, table_of, write_config, write_data
 
 NAMES = ["a_b&50%<i>", "=1+1", "[$x^$|\\end{é}"]
 BROWSER = next(
@@ -99,19 +101,23 @@ def test_the_guard_against_formulas_can_be_undone(text):
 
 
 def test_each_panel_names_its_dataset_and_its_axes(folder):
-    (run,) = stored_runs(folder)
-    plates = [*accuracy_plates(run), *iteration_plates(run), *validation_plates(run)]
-    for figure in (plate.figure for plate in plates):
-        for axes in (one for one in figure.axes if one.get_label() != "<colorbar>"):
+    (run,) = stored_runs(folder, with_traces=True)
+    kinds = accuracy_plates, objective_plates, theta_plates, validation_plates
+    drawn = (one for kind in kinds for one in plates(kind, run) if "mean" not in one.name)
+    with drawing():
+        figures = [plate.draw() for plate in drawn]
+    for figure in figures:
+        scale = figure.axes[-1].get_xlabel()  # a map names its dataset there
+        for axes in (one for one in figure.axes if one.lines):
             assert axes.get_xlabel() and axes.get_ylabel()
-            assert {axes.get_title(), figure.get_suptitle()} & set(NAMES[:2])
+            assert any(axes.get_title().startswith(n) or scale.endswith(n) for n in NAMES[:2])
             assert axes.get_title() != NAMES[2]  # updating θ has no grid of θ to map
 
 
 @pytest.mark.parametrize("largest", [3, 3000])
 def test_an_empty_model_is_drawn_at_zero(largest):
-    (plate,) = accuracy_plates(run_of([fit("d", "A", sf=0), fit("d", "B", sf=largest)]))
-    (axes,) = plate.figure.axes
+    (plate,) = plates(accuracy_plates, run_of([fit("d", "A", sf=0), fit("d", "B", sf=largest)]))
+    (axes,) = plate.draw().axes
     assert axes.get_xlim()[0] == axes.lines[0].get_xdata()[0] == 0
 
 
@@ -158,7 +164,7 @@ def test_the_page_is_self_contained_and_its_figures_are_files_too(folder):
     )
     assert "<i>" not in page
     for kind in ("png", "pdf"):
-        assert len(list(folder.glob(f"figures/*.{kind}"))) == page.count("<img") == 9
+        assert len(list(folder.glob(f"figures/*.{kind}"))) == page.count("<img") == 15
 
 
 @pytest.mark.skipif(not BROWSER, reason="no Chromium")
@@ -178,7 +184,7 @@ def test_the_page_in_a_browser(folder, tmp_path):
     ]
     dom = subprocess.check_output([BROWSER, *flags, "--dump-dom", page.as_uri()], timeout=120)
     assert html.unescape(re.search('data-seen="([^"]*)', dom.decode())[1]) == " ".join(
-        ["9", *NAMES]
+        ["15", *NAMES]
     )
 
 
@@ -197,3 +203,71 @@ def test_a_run_without_any_fit_still_says_what_is_missing(holes, folder, capsys,
             assert status == 0
             assert ("was not run" if holes == "no data" else "rows are lost") in output
     assert "Missing from the report" in command(capsys, "report", copy)[2]
+
+
+def test_column_chooses_and_orders(folder, capsys):
+    chosen = "--column", NAMES[2], "--column", NAMES[0], "--format", "csv"
+    output = command(capsys, "table", folder, "--metric", "sf", *chosen)[1]
+    assert next(csv.reader(output.splitlines())) == ["dataset", NAMES[2], NAMES[0]]
+    for more, baseline in (([], NAMES[2]), (["--baseline", NAMES[1]], NAMES[1])):
+        rows = table_of(command(capsys, "compare", folder, "--metric", "sf", *chosen, *more)[1])
+        assert {from_csv_text(row["baseline"]) for row in rows} == {baseline}
+        assert {from_csv_text(row["column"]) for row in rows} == {baseline, NAMES[0], NAMES[2], ""}
+        assert {row["metric"] for row in rows} == {"sf", "note"}
+
+
+@pytest.mark.parametrize("word", ["table", "compare", "report"])
+def test_an_unknown_column_is_refused(word, folder, capsys):
+    status, output, error = command(capsys, word, folder, "--column", "=1+2")
+    assert (status, output, "=1+1" in error) == (2, "", True)
+
+
+def test_one_chosen_column_cannot_be_compared(folder, capsys):
+    status, _, error = command(capsys, "compare", folder, "--column", NAMES[0])
+    assert (status, "give --column for another" in error) == (2, True)
+
+
+def test_stability_is_compared_without_an_interval_on_one_dataset(tmp_path, capsys):
+    config = write_config(tmp_path, repeats=3, lam=0.02)
+    assert command(capsys, "run", config, "--jobs", 1, "--out", tmp_path / "out")[0] == 0
+    words = "compare", tmp_path / "out", "--metric", "stability", "--format", "csv"
+    rows = [row for row in table_of(command(capsys, *words)[1]) if row["difference"]]
+    assert rows and not any(row["difference_low"] for row in rows if row["dataset"])
+
+
+def test_a_column_keeps_its_style_when_others_are_left_out(folder, capsys, tmp_path):
+    status, _, error = command(capsys, "report", folder, "--column", NAMES[2], "--out", tmp_path)
+    assert (status, "Drawing the figures" in error) == (0, True)
+    assert "=1+1</th><th" not in (tmp_path / "report.html").read_text("utf-8")
+    alone, among = (one / "figures" / "er-theta.png" for one in (tmp_path, folder))
+    assert alone.read_bytes() == among.read_bytes()
+
+
+def test_a_new_tex_heading_costs_no_fit_and_outlasts_its_column(tmp_path, capsys):
+    def run(*columns, options=()):
+        config = write_config(tmp_path, datasets="wdbc", columns=list(columns))
+        return command(capsys, "run", config, "--jobs", 1, "--out", tmp_path / "out", *options)[1]
+
+    first, second = ({"label": label, "method": "forward"} for label in "AB")
+    run(first)
+    assert "In all, 0 fits" in run(first | {"tex": "$A_1$"}, options=["--dry-run"])
+    run(first | {"tex": "$A_1$"})
+    run(second)
+    assert "$A_1$" in (tmp_path / "out" / "table.tex").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("tex", "cause"),
+    [
+        ("$\x1bll_1$", "single quotes"),
+        ("$\theta$", "single quotes"),
+        ("$x", "partner"),
+        ("}{", "partner"),
+        ("5% off", "bare %"),
+        (r"a\\b", "bare \\"),
+    ],
+)
+def test_a_tex_heading_that_would_break_the_table_is_refused(tex, cause, tmp_path, capsys):
+    config = write_config(tmp_path, columns=[{"label": "A", "method": "forward", "tex": tex}])
+    status, _, error = command(capsys, "run", config, "--dry-run")
+    assert (status, cause in error) == (2, True)

@@ -16,7 +16,7 @@ from dcsparse.report.long_csv import long_csv
 from dcsparse.report.metrics import AUC, METRICS
 from dcsparse.report.protocol import facts
 from dcsparse.report.table import metric_table, run_tables
-from tests.report.made_up import entries, fit, fits_of, run_of
+from tests.report.made_up import entries, fit, fits_of, plates, run_of
 from tests.support import command, table_of
 
 OLD = Path(__file__).parents[1] / "released" / "60e6c77" / "run"
@@ -77,10 +77,10 @@ def test_each_validation_figure_names_its_own_score():
     cv = [GridScore(dataset="d", column="A", theta=k, powc=70 + k) for k in (1, 5)]
     cv += [GridScore(dataset="d", column="B", theta=k, auc=k / 8) for k in (1, 5)]
     run = run_of(SCORED, {("d", "B"): {"options": {"scoring": "auc"}}}, cv, theta=(1, 5))
-    usual, other = validation_plates(run)
-    assert usual.figure.axes[0].get_ylabel() == "Validation accuracy, %"
-    assert other.figure.axes[0].get_ylabel() == "Validation AUC"
-    assert list(other.figure.axes[0].lines[0].get_ydata()) == [1 / 8, 5 / 8]
+    usual, other = plates(validation_plates, run)
+    assert usual.draw().axes[0].get_ylabel() == "Validation accuracy, %"
+    assert other.draw().axes[0].get_ylabel() == "Validation AUC"
+    assert list(other.draw().axes[0].lines[0].get_ydata()) == [1 / 8, 5 / 8]
     assert ["empty model" in one.caption for one in (usual, other)] == [True, False]
     assert usual.name != other.name
     assert "best mean accuracy or AUC wins" in dict(facts(run))["Folds"]

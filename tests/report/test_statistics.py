@@ -4,11 +4,10 @@ from itertools import product
 
 import numpy as np
 import pytest
-from scipy.stats import binomtest, rankdata
+from scipy.stats import PermutationMethod, binomtest, friedmanchisquare, rankdata, wilcoxon
 
 from dcsparse.report import statistics
 from dcsparse.report.comparison import compare
-from dcsparse.report.figures.ranks import cliques, ranks_differ
 from tests.report.made_up import fits_of, run_of
 
 # Demšar, JMLR 7 (2006), Table 6: the AUC of four variants of C4.5 on 14 datasets, in thousandths.
@@ -31,7 +30,6 @@ def test_demsars_example_from_the_fits_to_the_tests():
     duel = finding.duels["m"]
     assert (duel.wins, duel.ties, duel.losses, duel.wilcoxon.statistic) == (10, 2, 2, 12)
     assert duel.wilcoxon.p < duel.holm_p < 0.05
-    assert statistics.critical_difference(4, 14) == pytest.approx(1.25, abs=5e-3)
 
 
 def test_holm_on_table_16_of_derrac_et_al_2011():
@@ -80,12 +78,23 @@ def test_equal_columns_give_p_1():
     assert statistics.wilcoxon([0, 0, 0]).p == statistics.friedman([[2, 2, 2]] * 4).p == 1
 
 
-@pytest.mark.parametrize(("datasets", "differ"), [(4, False), (5, False), (6, True)])
-def test_the_diagram_parts_two_columns_only_if_a_sign_test_could(datasets, differ):
-    table = {f"d{k}": {"A": 60, "B": 70} for k in range(datasets)}
-    assert statistics.critical_difference(2, datasets) < 1
-    assert ranks_differ(compare(run_of(fits_of("powc_test", table))).findings[0]) == differ
+@pytest.mark.parametrize("count", [5, 30, 60])
+def test_wilcoxons_p_is_scipys_exact_one_without_ties(count):
+    differences = np.random.default_rng(count).normal(0.5, size=count)
+    theirs, ours = wilcoxon(differences, method="exact"), statistics.wilcoxon(differences)
+    assert (ours.statistic, ours.p) == pytest.approx((theirs.statistic, theirs.pvalue))
 
 
-def test_the_diagram_joins_only_the_longest_runs():
-    assert cliques([1, 1.5, 2, 2.8, 5], 1.1) == [(1, 2), (2, 2.8)]
+def test_wilcoxons_p_with_ties_and_zeros_is_that_of_random_signs():
+    differences = np.random.default_rng(0).integers(-2, 4, 30)
+    drawn = PermutationMethod(n_resamples=4000, random_state=0)
+    theirs = wilcoxon(differences, zero_method="zsplit", method=drawn)
+    ours = statistics.wilcoxon(differences)
+    assert (ours.statistic, ours.p) == pytest.approx((theirs.statistic, theirs.pvalue), abs=0.02)
+    assert statistics.wilcoxon([1] * 40).p == pytest.approx(2 / 2**40, rel=1e-9, abs=0)
+
+
+def test_friedmans_test_is_scipys():
+    ranks = rankdata(np.random.default_rng(0).integers(0, 4, (12, 5)), axis=1)
+    ours = statistics.friedman(ranks)
+    assert (ours.statistic, ours.p) == pytest.approx(tuple(friedmanchisquare(*ranks.T)))

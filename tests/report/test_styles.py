@@ -1,27 +1,29 @@
 """Text fits the terminal, and LaTeX the page, whatever the names and the number of columns."""
 
 import re
-import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from rich.cells import cell_len
 
 from dcsparse.report.comparison import compare
-from dcsparse.report.comparison_tables import comparison_parts
+from dcsparse.report.comparison_tables import comparison_parts, float_parts
 from dcsparse.report.metrics import METRICS
+from dcsparse.report.sheet import Sheet
 from dcsparse.report.stored import stored_runs
 from dcsparse.report.styles import render
-from dcsparse.report.table import metric_table, run_tables
+from dcsparse.report.styles.tabular import float_advice
+from dcsparse.report.table import main_table, metric_table, run_tables
 from dcsparse.report.wording import rounded, short
 from tests.report.made_up import fit, run_of
+from tests.support import has_latex
 
 REFERENCE = Path(__file__).parents[2] / "results" / "reference"
 NAMES = ["a_b&50%<i>", "[$x^$|\\end{é}", "(W" + "W" * 70, "a long name " * 9, "数据集", "*Ω--"]
-needs_latex = pytest.mark.skipif(
-    not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="no LaTeX"
-)
+TEX = {"M0": r"$\ell_1 - \ell_2$", "M1": r"\itshape M\&M $\log\theta^\ast$"}
+needs_latex = pytest.mark.skipif(not has_latex(), reason="no LaTeX")
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +46,9 @@ def awkward():
             for repeat in range(2)
         ]
     )
-    return [*run_tables(run), metric_table(run, METRICS["sf"]), *comparison_parts(compare(run))]
+    run = replace(run, tex=TEX)
+    compared = *comparison_parts(compare(run)), *float_parts(compare(run))
+    return [*run_tables(run), metric_table(run, METRICS["sf"]), *compared]
 
 
 @pytest.fixture(scope="module")
@@ -57,6 +61,10 @@ def compiled(parts, options, folder):
     """The log and the text of an article that loads just the packages that the output names."""
     source = render(parts, "latex")
     preamble = rf"\documentclass[{options}]{{article}}" + re.search(r"\\usepackage{.*?}", source)[0]
+    return typeset(preamble, source, folder)
+
+
+def typeset(preamble, source, folder):
     (folder / "page.tex").write_text(
         f"{preamble}\\begin{{document}}\n{source}\n\\end{{document}}", "utf-8"
     )
@@ -96,6 +104,54 @@ def test_awkward_names_fit_the_page_and_stay_text(awkward, tmp_path):
     assert "b&50%<i>" in text
     labels = re.findall(r"\\label{(.*?)}", render(awkward, "latex"))
     assert len(set(labels)) == len(labels) > len(awkward)
+
+
+@pytest.mark.parametrize(
+    ("journal", "options", "packages"),
+    [
+        ("IEEEtran", "journal", r"\usepackage{booktabs}"),
+        ("IEEEtran", "conference", ""),
+        ("elsarticle", "3p,twocolumn", r"\usepackage{booktabs}"),
+        ("elsarticle", "5p,times", r"\usepackage{booktabs}"),
+    ],
+)
+def test_a_tabular_fits_the_float_that_it_names(journal, options, packages, awkward, tmp_path):
+    if not has_latex(journal):
+        pytest.skip(f"no {journal}")
+    sheets = [one for one in awkward if isinstance(one, Sheet)]
+    for whole in (*stored_runs(REFERENCE / "exp1"), *stored_runs(REFERENCE / "study")):
+        for run in (whole.only(whole.labels[:count]) for count in (2, 3, 4, 5, 15)):
+            sheets += [main_table(run), metric_table(run, METRICS["powc_test"])]
+            sheets += float_parts(compare(run, asked=[METRICS["sf"]]))[:1]
+    floats, kinds = [], set()
+    for sheet in (one for one in sheets if "rows, and a page" not in "".join(float_advice([one]))):
+        source = render([sheet], "tabular")
+        kinds.add(named := re.search(r"% Float: (.*)\.", source)[1])
+        kind = named.split(", and ")[0 if journal == "IEEEtran" else -1].split()[0]
+        floats.append(f"\\begin{{{kind}}}\\caption{{A}}\\centering\n{source}\n\\end{{{kind}}}")
+    preamble = rf"\documentclass[{options}]{{{journal}}}{packages}"
+    log, _ = typeset(preamble, "Text\\clearpage\n".join(floats), tmp_path)
+    assert len(kinds) == 3
+    assert not re.findall(".*(?:Overfull|too large).*", log)
+
+
+@pytest.mark.parametrize("style", ["text", "markdown", "latex", "tabular"])
+def test_only_latex_gets_the_tex_headings_and_gets_them_as_they_are(style, awkward):
+    for sheet in (
+        awkward[0],
+        awkward[-2],
+    ):  # with the labels above the columns, and before the rows
+        shown = render([sheet], style)
+        assert [tex in shown for tex in TEX.values()] == [style in ("latex", "tabular")] * 2
+
+
+def test_a_tabular_prints_the_key_to_its_marks_and_keeps_the_other_notes_as_comments():
+    run = run_of([fit("d", "A", status="iteration_cap"), fit("d", "B")])
+    lines = render([main_table(run)], "tabular").splitlines()
+    printed = " ".join(line for line in lines if not line.startswith("%"))
+    assert "iteration" in printed and "well-classified" not in printed
+    assert any(line.startswith("% POWC1: well-classified") for line in lines)
+    assert not re.search(r"longtable|\\caption|\\begin{table", printed)
 
 
 def test_names_stay_text_in_markdown(awkward):

@@ -10,7 +10,8 @@ from dcsparse.report.long_csv import long_csv
 from dcsparse.report.metrics import METRICS
 from dcsparse.report.notes import remedies
 from dcsparse.report.paper import counterparts
-from dcsparse.report.table import metric_csv, metric_table, run_tables
+from dcsparse.report.protocol import columns
+from dcsparse.report.table import main_table, metric_csv, metric_table, run_tables
 from tests.report.made_up import entries, fit, fits_of, run_of
 
 
@@ -155,3 +156,41 @@ def test_a_reduced_protocol_is_noted():
 def test_a_change_of_protocol_on_one_dataset_names_it():
     run = run_of([fit("d", "A"), fit("e", "A")], {("e", "A"): {"starts": 2}}, catalogue="wdbc")
     assert "a smaller grid of θ; 2 starts instead of 10 (A on e)." in notes_of(run, paper=True)
+
+
+@pytest.mark.parametrize(
+    ("key", "text"), [("powc_test", "3.0±1.4"), ("cpu_s", "3.00±1.4"), ("objective", "3±1.4")]
+)
+def test_a_metric_alone_keeps_its_spread(key, text):
+    sheet = metric_table(run_of(fits_of(key, {"d": {"A": [2, 4]}})), METRICS[key])
+    assert shown(entries(sheet, "d")) == [text]
+    assert "± standard deviation over 2" in sheet.notes[0]
+
+
+@pytest.mark.parametrize("own", [{"params": {"lam": 0.3}}, {"own_lam": 0.3}])
+def test_an_estimators_own_lambda_is_shown_apart_from_its_objectives(own):
+    estimator = {"method": None, "estimator": "dcsparse:SparseSVC", "params": own.get("params", {})}
+    run = run_of([fit("d", "A", **own), fit("d", "B")], {("d", "A"): estimator})
+    chosen = {b.heading: shown(b.lines[0].entries) for b in run_tables(run)[1].blocks}
+    assert chosen == {"λ": ["0.3", "0.1"], "λ of the objective": ["0.1", ""]}
+    assert [line.label for line in metric_table(run, METRICS["objective"]).blocks[0].lines] == ["d"]
+    rows = [row for row in csv.DictReader(long_csv([run]).splitlines()) if row["column"] == "A"]
+    assert [(r["metric"], r["text"]) for r in rows[:2]] == list(
+        zip(chosen, ("0.3", "0.1"), strict=True)
+    )
+    assert ("λ = 0.3" in next(columns(run)).grids) == ("params" in own)
+
+
+def test_many_datasets_get_a_table_for_each_metric_and_a_summary():
+    fits = [fit(f"d{k}", "A", powc_test=70 + k, sf=2 + 6 * (k % 2), theta=k + 1) for k in range(12)]
+    fits += [fit(f"d{k}", "B", powc_test=80, sf=5, cpu_s=2.0) for k in range(12)]
+    fits += [fit("holed", "A", powc_test=0, sf=1000)]
+    *each, parameters, summary = run_tables(run := run_of(fits))
+    assert [one.key for one in each] == [
+        f"trial-{key}" for key in ("powc_train", "powc_test", "sf", "cpu_s")
+    ]
+    assert shown(entries(parameters, "A")) == ["0.1", "1 to 12"]
+    assert summary == main_table(run)
+    assert shown(entries(summary, "A")) == ["75.5", "1.88", "*4.0", "1.50", "*1.00", "*1.00"]
+    assert "POWC2 leaves out holed" in summary.notes[1]
+    assert "Not run: B on holed." in summary.notes

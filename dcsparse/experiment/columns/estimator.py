@@ -31,6 +31,7 @@ from dcsparse.experiment.columns.fitter import (
 from dcsparse.experiment.columns.inspection import (
     init_of,
     is_regressor,
+    lam_of,
     ranking_scores,
     used_features,
 )
@@ -131,7 +132,8 @@ class OwnEstimator:
             column="",
             repeat=split.repeat,
             method=self.cell.estimator or "",
-            init=init_of(getattr(model, "best_estimator_", model)),
+            init=init_of(model),
+            own_lam=lam_of(model),
             params=self.cell.params | point.params,
             loss=kind.name,
             ridge=kind.usual_alpha,

@@ -1,4 +1,4 @@
-"""Look into a scikit-learn model: its kind, its columns, its scores and its start."""
+"""Look into a scikit-learn model: its kind, its columns, its scores, its start and its λ."""
 
 from contextlib import suppress
 from typing import Any
@@ -11,6 +11,7 @@ from sklearn.utils import get_tags
 
 from dcsparse.arrays import Indices, Matrix, Vector, dense
 from dcsparse.estimators.base import SparseLinearModel
+from dcsparse.estimators.single import SingleFit
 
 
 def is_regressor(model: Any) -> bool | None:
@@ -58,9 +59,29 @@ def params_of(model: Any) -> dict[str, Any]:
 
 def init_of(model: Any) -> str | None:
     """Say where a model starts, if it is or holds an estimator of ours whose method has a start."""
-    parts = [model, *params_of(model).values()]
-    ours = (one for one in parts if isinstance(one, SparseLinearModel))
-    return next((one.init for one in ours if one._method().takes_starts), None)
+    return next((one.init for one in _ours(model) if one._method().takes_starts), None)
+
+
+def lam_of(model: Any) -> float | None:
+    """Give the λ of a fitted model, if it is or holds just one estimator of ours."""
+    if len(ours := _ours(model)) != 1:
+        return None
+    lam = ours[0]._own_lam() if isinstance(ours[0], SingleFit) else getattr(ours[0], "lam_", None)
+    return None if lam is None else float(lam)
+
+
+def _ours(model: Any) -> list[SparseLinearModel]:
+    """List the estimators of ours in a model: the fitted ones, where it holds such."""
+    if isinstance(model, SparseLinearModel):
+        return [model]
+    if hasattr(model, "best_estimator_"):
+        return _ours(model.best_estimator_)
+    if isinstance(model, Pipeline):
+        return [one for _, step in model.steps for one in _ours(step)]
+    for name in ("estimator_", "regressor_"):  # the fitted copy inside a wrapper
+        if hasattr(model, name):
+            return _ours(getattr(model, name))
+    return [one for one in params_of(model).values() if isinstance(one, SparseLinearModel)]
 
 
 def _through(steps: list[Any], last: Any, features: int) -> Indices | None:

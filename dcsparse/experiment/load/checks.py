@@ -1,10 +1,12 @@
 """Read each column's code, and check its settings, before any data is loaded."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import accumulate
 from pathlib import Path
 
 from dcsparse.datasets.catalogue import CATALOGUE
@@ -66,6 +68,7 @@ def load_columns(
     loaded = []
     for column in config.columns:
         try:
+            _require_whole_tex(column.tex or "")
             if column.label in labels or not labels:
                 loaded.append(_load_column(config, column, folder, datasets))
         except InputError as error:
@@ -143,6 +146,21 @@ def _method_of(column: Column, code: Code | None) -> Method | None:
         raise
     except FAULTS:  # the check meets this fault again; until then, assume what DCA1 takes
         return replace(METHODS["dca1"], name=column.method or "")
+
+
+def _require_whole_tex(tex: str) -> None:
+    """Refuse a heading that would break the table around it."""
+    if not tex.isprintable():
+        raise InputError(
+            "tex holds a control code, which YAML makes of a backslash between double quotes; "
+            r"use single quotes, as in tex: '$\ell_1$'."
+        )
+    bare = re.sub(r"\\.", lambda found: "\\" * (found[0] == "\\\\"), tex)  # a line break is refused
+    depths = [0, *accumulate((char == "{") - (char == "}") for char in bare)]
+    if min(depths) or depths[-1] or bare.count("$") % 2:
+        raise InputError(f"tex has a $ or a brace without its partner; mend {tex}.")
+    if found := re.search(r"[%&#]|\\", bare):
+        raise InputError(f"tex has a bare {found[0]}; put a backslash before it, or remove it.")
 
 
 def _require_plain_grid(settings: CellSettings) -> None:

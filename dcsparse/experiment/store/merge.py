@@ -96,7 +96,7 @@ def merged(
         for _, repeat in sorted(rows.get((name, label), {}).items())
     ]
     return Results(
-        _manifest(plan, labels, datasets, _machines(held, earlier.manifest)),
+        _manifest(plan, labels, datasets, _machines(held, earlier.manifest), earlier.manifest),
         [row for repeat in held for row in repeat.runs],
         [row for repeat in held for row in repeat.cv],
         [row for repeat in held for row in repeat.traces],
@@ -172,11 +172,16 @@ def _machines(held: list[Repeat], earlier: Manifest | None) -> list[Machine]:
 
 
 def _manifest(
-    plan: Plan, labels: list[str], datasets: dict[str, DatasetRecord], machines: list[Machine]
+    plan: Plan,
+    labels: list[str],
+    datasets: dict[str, DatasetRecord],
+    machines: list[Machine],
+    earlier: Manifest | None,
 ) -> Manifest:
     config = plan.experiment.config
     stated = config.model_dump(exclude_none=True)
     stated["columns"] = [column.model_dump(exclude_defaults=True) for column in config.columns]
+    tex = {**(earlier.tex if earlier else {}), **{one.label: one.tex for one in config.columns}}
     return Manifest(
         name=config.name,
         title=config.title or config.name,
@@ -186,6 +191,7 @@ def _manifest(
         hardware=machines[0].hardware,
         other_machines=tuple(machines[1:]),
         columns=tuple(labels),
+        tex={label: heading for label in labels if (heading := tex.get(label))},
         datasets=datasets,
         not_run=tuple(name for name in plan.experiment.listed if name not in datasets),
     )

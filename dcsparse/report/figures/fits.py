@@ -1,69 +1,112 @@
-"""Figures of the final fits: the test score against features, and the course of the iterations."""
+"""Figures of the final fits: the test score against features, and recovery of the true ones."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import NullLocator
 
-from dcsparse.experiment.records import Iteration
-from dcsparse.report.cells import Cell, Run, known_values
-from dcsparse.report.figures.canvas import Plate, by_dataset, logarithmic, score_axis
-from dcsparse.report.metrics import scores_of
+from dcsparse.charts import FEW_PANELS, Style, name
+from dcsparse.report.cells import Cell, Data, Run, grouped, known_values
+from dcsparse.report.figures.canvas import (
+    Chart,
+    Panel,
+    Plate,
+    Styles,
+    by_dataset,
+    linear,
+    logarithmic,
+    score_axis,
+)
+from dcsparse.report.metrics import SF, SUPPORT_F1, scores_of, value_text
+from dcsparse.report.ranking import comparable_means, overall_mean, without_holes
+from dcsparse.report.statistics import Estimate, mean_interval
 from dcsparse.report.wording import listed
+from dcsparse.text import counted
 
 WIDEST_LINEAR = 40  # features; a panel with larger models gets a logarithmic axis
+QUANTITIES = {  # a simulation's keys, as an axis and as a title name them
+    "rows": ("Training rows", "{} rows"),
+    "features": ("Features", "{} features"),
+    "nonzero": ("True features", "{} true"),
+    "correlation": ("Correlation", "correlation {}"),
+    "snr": ("Signal-to-noise ratio", "SNR {}"),
+}
+Points = Sequence[tuple[float, float]]
 
 
-def accuracy_plates(run: Run) -> Iterator[Plate]:
+class Course(NamedTuple):
+    """A column's support F1 at each value of the quantity that varies."""
+
+    quantity: str
+    scores: dict[Any, Estimate]
+
+
+def accuracy_plates(run: Run, styles: Styles) -> Iterator[Plate]:
+    """Draw the test score against the number of features: over the datasets, and on each."""
+    scores, stem = scores_of(run), "r2" if run.is_regression else "accuracy"
+    chart = Chart("Selected features", f"Test {scores.usual.axis}", _cloud, _cloud_axes, False)
+    opening = f"Test {scores.usual.name} against the number of features"
     cells = [cell for cell in run.cells.values() if _points(run, cell)]
-    if not cells:
-        return
-
-    def draw(axes: Axes, cell: Cell, style: dict[str, Any]) -> None:
-        features, accuracy = zip(*_points(run, cell), strict=True)
-        common: dict[str, Any] = style | {"ls": "", "clip_on": False}
-        axes.plot(features, accuracy, ms=3.5, alpha=0.4, mew=0, **common)
-        # Hollow, so that equal means do not hide one another.
-        axes.plot(fmean(features), fmean(accuracy), ms=9, mfc="none", mew=1.6, zorder=3, **common)
-
-    scores = scores_of(run)
-    figure = by_dataset(run, cells, draw, partial(_accuracy_axes, f"Test {scores.usual.axis}"))
+    scored = (cell for cell in run.cells.values() if cell.means(scores.test.key))
+    unknown = [cell.label for cell in scored if not cell.means(SF.key)]
+    ending = "; up and to the left is better."
+    if unknown:
+        ending += f" Not drawn where the number of features is unknown: {listed(unknown)}."
+    means, datasets = _overall(run)
+    if len(datasets) > 1:
+        caption = (
+            f"{opening}, over {len(datasets)} datasets{ending} The score is their mean, and the "
+            "number of features their geometric mean."
+        )
+        others = [cell.label for cell in cells if cell.label not in means]
+        if others := others + [data.title for data in run.distinct if data not in datasets]:
+            caption += f" Left out, for an empty model or a missing fit: {listed(others)}."
+        yield from chart.plates(f"{stem}-mean", caption, [("", means)], styles)
     caption = (
-        f"Test {scores.usual.name} against the number of features; up and to the left is better. "
-        "A large mark is a column's mean, and a small one is one "
+        f"{opening}{ending} A large mark is a column's mean, and a small one is one "
         f"{'split' if run.repeats > 1 else 'fit'}."
     )
-    scored = (cell for cell in run.cells.values() if cell.means(scores.test.key))
-    unknown = [cell.label for cell in scored if not cell.means("sf")]
-    if unknown:
-        caption += f" Not drawn where the number of features is unknown: {listed(unknown)}."
-    yield Plate("r2" if run.is_regression else "accuracy", caption, figure)
+    panels = [
+        (title, {label: _points(run, cell) for label, (cell,) in own.items()})
+        for title, own in by_dataset(cells)
+    ]
+    yield from chart.plates(stem, caption, panels, styles)
 
 
-def iteration_plates(run: Run) -> Iterator[Plate]:
-    traced = [cell for cell in run.cells.values() if _first_trace(cell)]
-    rising = [cell for cell in traced if not cell.inits]
-    first = "first split's " * (run.repeats > 1)
-    if fixed := [cell for cell in traced if cell.inits]:
-        caption = (
-            f"The approximate objective f + λΣr(x) after each iteration from the {first}first "
-            "start, as a share of its value after the first. A mark ends each run."
-        )
-        if own := [cell.label for cell in fixed if cell.setup and ":" in cell.setup.name]:
-            caption += (
-                f" For {listed(own)}, r is the column's penalty, or the count if it has no θ. That "
-                "need not be what it minimises, so its curve can rise."
-            )
-        yield Plate("objective", caption, by_dataset(run, fixed, _objective, _objective_axes))
-    if rising:
-        caption = f"θ after each iteration of the {first}updating procedure."
-        yield Plate("theta", caption, by_dataset(run, rising, _theta, _theta_axes))
+def recovery_plates(run: Run, styles: Styles) -> Iterator[Plate]:
+    """Draw support F1 against each quantity in which alone some simulations differ."""
+    simulations = [
+        data
+        for data in run.distinct
+        if data.simulate and any(cell.means(SUPPORT_F1.key) for cell in run.row(data))
+    ]
+    designs = {data: data.simulate or {} for data in simulations}
+    varied = [key for key in QUANTITIES if len({one[key] for one in designs.values()}) > 1]
+    panels, drawn = [], set[Data]()
+    for key in varied:
+        held = [other for other in varied if other != key]
+        titles = {
+            data: ", ".join(QUANTITIES[k][1].format(value_text(design[k], 6)) for k in held)
+            for data, design in designs.items()
+        }
+        for title, own in grouped(simulations, titles.__getitem__).items():
+            if len(along := dict(sorted({designs[data][key]: data for data in own}.items()))) > 1:
+                panels.append(_courses(run, title, QUANTITIES[key][0], along))
+                drawn.update(along.values())
+    if len(simulations) > 1 and (others := [data for data in simulations if data not in drawn]):
+        panels.append(_courses(run, "", "Simulation", {data.title: data for data in others}))
+    caption = (
+        "Recovery of the true features. Support F1 is 1 if exactly those are selected, and 0 if "
+        f"none is. A mark is the mean of {counted(run.repeats, 'draw')}"
+        f"{', and a bar is its 95% interval' * (run.repeats > 1)}."
+    )
+    chart = Chart("", "Support F1", _course, _course_axes)
+    yield from chart.plates("recovery", caption, panels, styles, FEW_PANELS)
 
 
-def _points(run: Run, cell: Cell) -> list[tuple[float, float]]:
+def _points(run: Run, cell: Cell) -> Points:
     key = scores_of(run).test.key
     if run.repeats > 1:
         features, scores = cell.means("sf"), cell.means(key)
@@ -71,47 +114,69 @@ def _points(run: Run, cell: Cell) -> list[tuple[float, float]]:
     return [(f.sf, one) for f in cell.fits if f.sf is not None for one in known_values([f], key)]
 
 
-def _accuracy_axes(label: str, axes: Axes) -> None:
-    """Label and scale a panel's axes, so that an empty model is drawn at 0."""
-    axes.set_xlabel("Selected features")
+def _overall(run: Run) -> tuple[dict[str, Points], list[Data]]:
+    """Average each column's features and score over the datasets where all have both."""
+    shown = SF, scores_of(run).test
+    sizes, scores = (
+        {d: comparable_means(run, d, m, run.labels) for d in run.distinct} for m in shown
+    )
+    labels, datasets = without_holes({d: sizes[d].keys() & scores[d] for d in sizes}, run.labels)
+
+    def point(label: str) -> tuple[float, float]:
+        size = overall_mean(SF, [sizes[data][label] for data in datasets])
+        return size, fmean(scores[data][label] for data in datasets)
+
+    return {label: [point(label)] for label in labels}, datasets
+
+
+def _cloud(axes: Axes, points: Points, style: Style) -> None:
+    features, scores = zip(*points, strict=True)
+    if len(points) > 1:
+        faint: Style = {"ms": 2.5, "alpha": 0.4, "mew": 0, "fillstyle": "full", "clip_on": False}
+        axes.plot(features, scores, **style | faint)
+    # The hollow marks lie on top, so that equal means do not hide one another.
+    depth = 4 if style["fillstyle"] == "none" else 3
+    axes.plot(fmean(features), fmean(scores), ms=5.5, zorder=depth, clip_on=False, **style)
+
+
+def _cloud_axes(axes: Axes) -> None:
+    """Scale a panel's axes, so that an empty model is drawn at 0."""
     axes.margins(0.09)
-    score_axis(axes, label)
+    score_axis(axes)
     least, most = axes.dataLim.intervalx
     if most <= WIDEST_LINEAR:
         axes.set_xlim(0, 1.08 * most + 0.5)
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        linear(axes.xaxis, is_whole=True)
     elif least >= 1:
-        logarithmic(axes, "x")
+        logarithmic(axes.xaxis, is_whole=True)
     else:
         axes.set_xscale("symlog", linthresh=1, linscale=0.4)
         axes.set_xlim(0, 1.5 * most)
+        axes.xaxis.get_major_locator().set_params(numticks=4)  # type: ignore[call-arg]
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_locator(NullLocator())
 
 
-def _first_trace(cell: Cell) -> list[Iteration]:
-    return [step for step in cell.trace if step.repeat == cell.trace[0].repeat]
+def _courses(run: Run, title: str, quantity: str, along: dict[Any, Data]) -> Panel[Course]:
+    def scores(label: str) -> dict[Any, Estimate]:
+        draws = {x: run.cells[data.name, label].means(SUPPORT_F1.key) for x, data in along.items()}
+        return {x: mean_interval([*f.values()]).within(0, 1) for x, f in draws.items() if f}
+
+    return title, {label: Course(quantity, own) for label in run.labels if (own := scores(label))}
 
 
-def _objective(axes: Axes, cell: Cell, style: dict[str, Any]) -> None:
-    trace = _first_trace(cell)
-    shares = [step.objective / (trace[0].objective or 1) for step in trace]
-    axes.plot([step.iteration for step in trace], shares, markevery=[-1], ms=5, **style)
+def _course(axes: Axes, course: Course, style: Style) -> None:
+    scores = course.scores
+    if isinstance(next(iter(scores)), str):  # these simulations have no order, and so no line
+        scores, style = {name(x, 12, 1): score for x, score in scores.items()}, style | {"ls": ""}
+    axes.plot(list(scores), [score.mean for score in scores.values()], clip_on=False, **style)
+    for x, score in scores.items():
+        if score.interval:
+            axes.vlines(x, *score.interval, color=style["color"], lw=0.6, alpha=0.5)
+    axes.set_xlabel(course.quantity)
 
 
-def _objective_axes(axes: Axes) -> None:
-    axes.set(xlabel="Iteration", ylabel="Relative objective")
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-    logarithmic(axes, "x")
-
-
-def _theta(axes: Axes, cell: Cell, style: dict[str, Any]) -> None:
-    trace = _first_trace(cell)
-    thetas = [step.theta or 0 for step in trace]
-    axes.plot([step.iteration for step in trace], thetas, ms=3, **style)
-
-
-def _theta_axes(axes: Axes) -> None:
-    axes.set(xlabel="Iteration", ylabel="θ")
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-    logarithmic(axes, "y")
+def _course_axes(axes: Axes) -> None:
+    axes.set_ylim(0, 1.02)
+    if axes.get_xlabel() != "Simulation":
+        logarithmic(axes.xaxis)

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from dcsparse.charts import Style, panel_grid, series
 from dcsparse.dca.schemes import make_scheme
 from dcsparse.penalties import CappedL1, Exp, Log, LpMinus, LpPlus, Penalty, PiL, Scad
 
@@ -22,26 +23,30 @@ def penalties_figure() -> Figure:
         "ℓp+": LpPlus(5.0),
         "PiL, a = 5": PiL(slope * 5, 5.0),
     }
-    figure = Figure(figsize=(7.5, 3.6), layout="constrained")
-    axes, x = figure.subplots(), np.linspace(-1, 1, 2001)
-    for label, penalty in shown.items():
-        axes.plot(x, penalty.value(np.abs(x)), label=f"{label}, θ = {penalty.theta:.3g}")
-    axes.set(title="The penalties", xlabel="Weight x", ylabel="Penalty r(x)")
-    figure.legend(loc="outside right center")
+    styles = {
+        f"{label}, θ = {one.theta:.3g}": series(k) for k, (label, one) in enumerate(shown.items())
+    }
+    figure, (axes,) = panel_grid([""], "Weight x", "Penalty r(x)", styles)
+    x = np.linspace(-1, 1, 2001)
+    for place, (label, penalty) in enumerate(zip(styles, shown.values(), strict=True)):
+        marks = 40 * place, 333
+        axes.plot(x, penalty.value(np.abs(x)), markevery=marks, label=label, **styles[label])
+    axes.set_xticks([-1, -0.5, 0, 0.5, 1])
     return figure
 
 
 def surrogates_figure() -> Figure:
     """Draw each scheme's convex surrogate of r(x) = 1 − exp(−2|x|), touching r at xᵏ = 0.5."""
     penalty, at, x = Exp(2.0), np.array([0.5]), np.linspace(-1.5, 1.5, 601)
-    figure = Figure(figsize=(7.5, 3.6), layout="constrained")
-    axes, height = figure.subplots(), penalty.value(at)
-    axes.plot(x, penalty.value(np.abs(x)), color="black", label="r(x) = 1 − exp(−2|x|)")
-    for method, dashes in (("dca1", "-"), ("dca2", "--"), ("dca3", "-.")):
-        surrogate = make_scheme(method, penalty, 1.0).surrogate(at)
+    exact: Style = {"color": "black", "lw": 1.6}
+    height = penalty.value(at)
+    styles = {f"DCA{k + 1}": series(k) for k in range(3)}
+    figure, (axes,) = panel_grid([""], "Weight x", "Penalty", {"1 − exp(−2|x|)": exact} | styles)
+    axes.plot(x, penalty.value(np.abs(x)), **exact)
+    for place, (label, style) in enumerate(styles.items()):
+        surrogate = make_scheme(label.lower(), penalty, 1.0).surrogate(at)
         values = np.array([surrogate(one) for one in x[:, None]]) - surrogate(at) + height
-        axes.plot(x, values, dashes, label=method.upper())
+        axes.plot(x, values, markevery=(20 + 40 * place, 125), **style)
     axes.plot(at, height, "ko")
-    axes.set(title="The surrogates", xlabel="Weight x", ylabel="Penalty", ylim=(0, 2))
-    figure.legend(loc="outside right center")
+    axes.set_ylim(0, 2)
     return figure

@@ -1,98 +1,110 @@
-"""Demšar's critical-difference diagram."""
+"""The critical-difference diagram, with the tests of Benavoli, Corani and Mangili (JMLR, 2016).
 
-from collections.abc import Iterator, Sequence
-from math import ceil
-from textwrap import fill
+Those tests can separate two neighbours and join the columns on both sides of them. So the columns
+stand in rows, where a bar can pass one by, and each bar has a dot for each of its members.
+"""
+
+from collections.abc import Container, Iterator, Sequence
+from functools import partial
+from itertools import combinations, pairwise
 
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from dcsparse.charts import COLOURS
-from dcsparse.report.comparison import Comparison, Finding
-from dcsparse.report.figures.canvas import Plate
-from dcsparse.report.statistics import LEVEL, critical_difference
-from dcsparse.report.verdicts import FEWEST_DATASETS
+from dcsparse.charts import COLUMN_WIDTH, LABEL, PAD, X_TICKS, Style, name
+from dcsparse.report.cells import Run
+from dcsparse.report.comparison import Comparison, Finding, told_apart
+from dcsparse.report.figures.canvas import Plate, Styles, linear
+from dcsparse.report.statistics import datasets_needed
 from dcsparse.report.wording import listed
-from dcsparse.text import one_line
 
-ROW_HEIGHT = 0.22  # inches
-BAR_STEP = 0.45  # rows between two bars
+ROW, BAR_STEP, WIDEST_BARS = 0.15, 0.085, 1.1  # inches
 
 
-def rank_plates(comparison: Comparison) -> Iterator[Plate]:
+def rank_plates(comparison: Comparison, styles: Styles) -> Iterator[Plate]:
     """Draw a diagram for each measure that is ranked on at least two datasets."""
-    findings = [one for one in comparison.headline if len(one.ranking.datasets) > 1]
-    if not findings:
-        return
-    rows = sum(len(finding.ranking.labels) / 2 + 7.5 for finding in findings)
-    figure = Figure(figsize=(7.5, ROW_HEIGHT * rows + 0.4), layout="constrained")
-    for place, finding in enumerate(findings, start=1):
-        _diagram(figure.add_subplot(len(findings), 1, place), finding)
-    titles = listed(one_line(data.title) for one in findings for data in one.ranking.datasets)
-    figure.suptitle(fill(f"Mean ranks over {titles}", 85), fontweight="bold", fontsize=10)
+    for finding in comparison.headline:
+        if len(finding.ranking.datasets) > 1:
+            suffix = f"-{finding.measure.metric.key}" * (finding is not comparison.headline[0])
+            draw = partial(_diagram, comparison.run, finding, styles)
+            yield Plate(f"ranks{suffix}", _caption(finding), draw)
+
+
+def groups(labels: Sequence[str], apart: Container[frozenset[str]]) -> list[list[str]]:
+    """Cover the pairs that are not apart by groups in which no pair is. Neighbours go first."""
+    found: list[list[str]] = []
+    for (first, one), (last, other) in combinations(enumerate(labels), 2):
+        if frozenset((one, other)) in apart or any(one in g and other in g for g in found):
+            continue
+        members, middle = {one, other}, (first + last) / 2
+        for _, label in sorted(enumerate(labels), key=lambda pair: abs(pair[0] - middle)):
+            if not any(frozenset((label, member)) in apart for member in members):
+                members.add(label)
+        found.append([label for label in labels if label in members])
+    for group in found[::-1]:  # later ones may have made it needless
+        others = [set(other) for other in found if other is not group]
+        if all(any(set(pair) <= other for other in others) for pair in combinations(group, 2)):
+            found.remove(group)
+    return found
+
+
+def _caption(finding: Finding) -> str:
+    ranking, baseline, count = finding.ranking, finding.labels[0], len(finding.labels)
     caption = (
-        "Critical-difference diagrams, with the best column on the left. A thick bar joins columns "
-        "that cannot be told apart: their mean ranks differ by less than the critical difference "
-        "(CD) of Nemenyi's test at the 5% level, or Friedman's test finds no difference at all, "
-        f"or there are fewer than {FEWEST_DATASETS} datasets, too few to rely on either test."
+        f"Critical-difference diagram: the mean rank for {finding.measure.metric.name} over "
+        f"{len(ranking.datasets)} datasets, with the best on top. Columns with a dot on the same "
+        "bar are not told apart by Wilcoxon's test with Holm's correction, at the 5% level."
     )
-    if left_out := [name for finding in findings for name in finding.ranking.left_out]:
-        caption += f" Left out where comparable figures are lacking: {listed(left_out)}."
-    yield Plate("ranks", caption, figure)
-
-
-def ranks_differ(finding: Finding) -> bool:
-    """Tell whether Nemenyi's test may be read at all.
-
-    Its critical difference is a normal approximation. It would part two columns after four wins in
-    four, which chance gives one time in eight.
-    """
-    if len(finding.ranking.datasets) < FEWEST_DATASETS:
-        return False
-    return finding.friedman is None or finding.friedman.p < LEVEL
-
-
-def cliques(ranks: Sequence[float], gap: float) -> list[tuple[float, float]]:
-    """Find the longest runs of sorted ranks that span less than `gap`, and give their ends."""
-    spans: list[tuple[int, int]] = []
-    for first, rank in enumerate(ranks):
-        last = max(place for place, other in enumerate(ranks) if other - rank < gap)
-        if last > first and not (spans and last <= spans[-1][1]):
-            spans.append((first, last))
-    return [(ranks[first], ranks[last]) for first, last in spans]
-
-
-def _diagram(axes: Axes, finding: Finding) -> None:
-    ranked = sorted(finding.ranking.means.items(), key=lambda item: item[1])
-    count, datasets = len(ranked), len(finding.ranking.datasets)
-    gap = critical_difference(count, datasets)
-    bars = cliques([rank for _, rank in ranked], gap if ranks_differ(finding) else count)
-    for place, (low, high) in enumerate(bars, start=1):
-        ends = [low - 0.04, high + 0.04]
-        axes.plot(ends, [BAR_STEP * place] * 2, color=COLOURS[1], lw=3.5, zorder=3, clip_on=False)
-    top, half, margin = BAR_STEP * len(bars) + 0.8, ceil(count / 2), 0.06 * (count - 1)
-    for place, (label, rank) in enumerate(ranked):
-        is_left = place < half
-        depth = top + (place if is_left else count - 1 - place)
-        edge = 1 - margin if is_left else count + margin
-        axes.plot([rank, rank, edge], [0, depth, depth], color="0.25", lw=0.9, clip_on=False)
-        text = fill(f"{one_line(label)} ({rank:.2f})", 32)
-        offset, side = (-4, "right") if is_left else (4, "left")
-        axes.annotate(
-            text, (edge, depth), (offset, 0), textcoords="offset points", ha=side, va="center"
+    if count > 2:
+        pairs = count * (count - 1) // 2
+        caption += (
+            f" The pairs with {baseline} are corrected among themselves, as in the verdicts, and "
+            f"the others for all {pairs} pairs."
         )
-    bottom = top + half
-    reach = 1 + min(gap, count - 1)
-    axes.plot([1, reach], [bottom] * 2, "|-", color=COLOURS[0], clip_on=False)
-    beyond = ", longer than the axis" * (gap > count - 1)
-    axes.text(1, bottom + 0.35, f"CD = {gap:.2f}{beyond}", va="top", color=COLOURS[0])
-    axes.set(xlim=(1 - margin, count + margin), ylim=(bottom + 1.6, 0), yticks=[])
-    axes.set_xticks(range(1, count + 1, ceil(count / 15)))
-    axes.xaxis.tick_top()
-    axes.xaxis.set_label_position("top")
-    measure = finding.measure.metric.name
-    axes.set_xlabel(f"Mean rank for {measure}, over {datasets} datasets")
-    axes.set_ylabel(measure[0].upper() + measure[1:], fontweight="bold", labelpad=115)
-    axes.spines[["left", "bottom"]].set_visible(False)
-    axes.spines["top"].set(visible=True, bounds=(1, count))
-    axes.grid(False)
+        if len(ranking.datasets) < (needed := datasets_needed(pairs)):
+            caption += f" To part any of those others takes {needed} datasets."
+    if ranking.left_out:
+        caption += (
+            f" The ranks leave out {listed(ranking.left_out)}, for lack of comparable figures."
+        )
+    return caption
+
+
+def _diagram(run: Run, finding: Finding, styles: Styles) -> Figure:
+    means = finding.ranking.means
+    order = sorted(means, key=means.__getitem__)
+    bars = groups(order, told_apart(run, finding))
+    names = [f"{name(label, 20, 2)} ({means[label]:.2f})" for label in order]
+    high = ROW * len(order) * max(1, 0.8 * max(len(text.splitlines()) for text in names))
+    foot = X_TICKS + LABEL + 0.02
+    figure = Figure(figsize=(COLUMN_WIDTH, height := foot + high + PAD / 2))
+    axes = figure.add_axes((0, 0, 1, 1))
+    for row, label in enumerate(order):
+        style: Style = styles[label] | {"ls": "", "label": label}
+        axes.plot(means[label], row, ms=5, **style)
+    axes.set_yticks(range(len(order)), names)
+    axes.set(xlim=(0.6, len(order) + 0.4), ylim=(len(order) - 0.5, -0.5))
+    axes.tick_params(axis="y", length=0, pad=3)
+    axes.spines["left"].set_visible(False)
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    widths = (text.get_window_extent(renderer).width for text in axes.get_yticklabels())
+    left, right = max(widths) / figure.dpi + PAD, min(WIDEST_BARS, BAR_STEP * len(bars)) + PAD
+    wide = COLUMN_WIDTH - left - right
+    axes.set_position((left / COLUMN_WIDTH, foot / height, wide / COLUMN_WIDTH, high / height))
+    linear(axes.xaxis, is_whole=True)
+    axes.set_xlabel(f"Mean rank for {finding.measure.metric.name}")
+    across: Style = {"transform": axes.get_yaxis_transform(), "clip_on": False, "zorder": 0}
+    axes.hlines(range(len(order)), 0, 1 + (right - PAD) / wide, "0.9", lw=0.6, **across)
+    for place, bar in enumerate(bars, start=1):
+        _bar(axes, 1 + (right - PAD) * place / len(bars) / wide, [order.index(one) for one in bar])
+    return figure
+
+
+def _bar(axes: Axes, x: float, rows: Sequence[int]) -> None:
+    """Join these rows beside the axes. The bar is thin where it passes another row by."""
+    common: Style = {"transform": axes.get_yaxis_transform(), "clip_on": False, "scalex": False}
+    for upper, lower in pairwise(rows):
+        weight = 1.4 if lower == upper + 1 else 0.35
+        axes.plot([x, x], [upper, lower], color="0.2", lw=weight, scaley=False, **common)
+    axes.plot([x] * len(rows), rows, "o", color="0.2", ms=3.2, mew=0, scaley=False, **common)

@@ -6,9 +6,13 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from math import ceil
 
-from dcsparse.report.sheet import Block, Entry, Line, Sheet
+from dcsparse.report.sheet import BY_METHOD, Block, Entry, Line, Sheet
 
 WIDEST_SHARE = 0.3  # of the room, for one name; a longer one is wrapped
+
+
+class Verbatim(str):
+    """Text in an output format's own markup, which is neither wrapped nor escaped."""
 
 
 @dataclass(frozen=True)
@@ -74,11 +78,14 @@ def panels(sheet: Sheet, ruler: Ruler) -> list[Panel]:
         spans = _folded([column.width + ruler.gap for column in columns], ruler.room - stub)
         if len(spans) == 1:
             break
-    return [Panel(stub, tuple(columns[span]), tuple(_cut(blocks, span))) for span in spans]
+    keeps_blanks = len(spans) == 1 or sheet.corner[-1] != BY_METHOD
+    return [Panel(stub, tuple(columns[s]), tuple(_cut(blocks, s, keeps_blanks))) for s in spans]
 
 
 def wrapped(text: str, limit: float, width: Callable[[str], float]) -> list[str]:
     """Break text into lines of at most that width. A word is split only if it is too long."""
+    if isinstance(text, Verbatim):
+        return [text]
     lines = [""]
     for word in text.split():
         if width(joined := f"{lines[-1]} {word}".lstrip()) <= limit:
@@ -140,14 +147,19 @@ def _folded(widths: Sequence[float], room: float) -> list[slice]:
     return min(filled(ceil(len(widths) / len(greedy))), greedy, key=len)
 
 
-def _cut(blocks: Sequence[Block], span: slice) -> Iterator[Block]:
-    """Keep these columns of the blocks, and drop the blocks and asides that are then blank."""
+def _cut(blocks: Sequence[Block], span: slice, keeps_blanks: bool) -> Iterator[Block]:
+    """Keep these columns of the blocks, and drop the blocks and asides that are then blank.
+
+    Other blank lines stay if it `keeps_blanks`.
+    """
 
     def is_filled(line: Line) -> bool:
         return any(entry.text for entry in line.entries)
 
+    def stays(line: Line) -> bool:
+        return is_filled(line) or (keeps_blanks and bool(line.label) and not line.is_aside)
+
     for block in blocks:
         lines = [replace(line, entries=line.entries[span]) for line in block.lines]
         if any(map(is_filled, lines)) or not block.heading:
-            kept = (line for line in lines if is_filled(line) or (line.label and not line.is_aside))
-            yield replace(block, lines=tuple(kept))
+            yield replace(block, lines=tuple(filter(stays, lines)))

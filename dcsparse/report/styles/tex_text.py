@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from dcsparse.report.styles.layout import Verbatim
+
 SYMBOLS = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
     **{char: f"{{{char}}}" for char in "[]*`"},  # no optional argument, and no ligature
@@ -63,22 +65,36 @@ WIDTHS = {
     0.84: "m%#",
     1.03: "MWæÆœ—",
 }
+OPERATORS = "log|exp|min|max|le|ge|to|times|cdot"
 CAPITAL, SPELT_OUT = 0.79, 5.5
 _WIDTH = {char: width for width, chars in WIDTHS.items() for char in chars}
 
 
 def escaped(text: str) -> str:
     """The text as LaTeX. The paper's names ℓ1, ℓp+ and θ* are set as formulas."""
+    if isinstance(text, Verbatim):
+        return text
     text = unicodedata.normalize("NFC", " ".join(text.split()))
     return _PIECE.sub(_piece, text)
 
 
 def width(text: str) -> float:
     """Estimate the text's width in ems, erring on the wide side."""
+    if isinstance(text, Verbatim):
+        text = _as_set(text)
     return sum(
         _WIDTH.get(char) or (SPELT_OUT if escaped(char).startswith("(U+") else CAPITAL)
         for char in unicodedata.normalize("NFC", text)
     )
+
+
+def _as_set(tex: str) -> str:
+    """Give a text about as wide as this LaTeX: a capital for a symbol, and nothing for markup."""
+    tex = re.sub(r"\\(cite|ref)[a-z]*{[^}]*}", "[00]", tex)
+    tex = re.sub(rf"\\({OPERATORS})\b", r" \1 ", tex)
+    tex = re.sub(r"\\[a-zA-Z]+(?={)", "", tex)
+    tex = re.sub(r"\$[^$]*\$", lambda found: re.sub("[-+=<>/]", " A ", found[0]), tex)
+    return re.sub(r"[${}^_\\]", "", re.sub(r"\\[a-zA-Z]+", "A", tex))
 
 
 def _piece(found: re.Match[str]) -> str:
