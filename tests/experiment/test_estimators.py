@@ -191,10 +191,10 @@ def test_the_shipped_peers_run(tmp_path, capsys):
     ("model", "lam"),
     [
         (SparseSVC(0.3, method="dca1"), 0.3),
-        (SparseSVC(method="dca1"), 0.1),
+        (SparseSVC(method="dca1"), 0.05),
         (SparseSVC(method="forward", max_features=2), 0),
         (make_pipeline(StandardScaler(), SparseSVCCV(method="dca1", lams=[0.2], cv=2)), 0.2),
-        (GridSearchCV(SparseSVC(0.4, method="dca1"), {"lam": [0.05]}, cv=2), 0.05),
+        (GridSearchCV(SparseSVC(0.4, method="dca1"), {"lam": [0.02]}, cv=2), 0.02),
         (LinearSVC(), None),
     ],
 )
@@ -206,4 +206,4 @@ def test_an_estimators_own_lambda_is_stored_beside_its_objectives(run_with, tmp_
     assert run_with("dcsparse:SparseSVC", params={"method": "dca1"}, lam=0.3)[0] == 0
     assert {
         (fit.own_lam, fit.lam) for fit in read_results(tmp_path / "out").runs if fit.column == "Own"
-    } == {(0.1, 0.3)}
+    } == {(0.05, 0.3)}
