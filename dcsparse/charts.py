@@ -14,6 +14,7 @@ from textwrap import wrap
 from typing import Any, TypeAlias
 
 import matplotlib
+from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -54,7 +55,7 @@ STYLE: dict[str, Any] = {
     "legend.borderaxespad": 0,
     "legend.columnspacing": 1.0,
     "legend.handlelength": 2.6,
-    "legend.handletextpad": 0.1,
+    "legend.handletextpad": 0.25,
     "figure.autolayout": False,
     "savefig.bbox": "standard",
     "pdf.fonttype": 42,  # TrueType, since publishers refuse Type 3
@@ -67,6 +68,7 @@ STYLE: dict[str, Any] = {
 PRINT = {"font.family": ["STIXGeneral", "DejaVu Sans"], "font.size": 8, "axes.titlesize": 9}
 COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # inches, as are all the lengths below
 LINE, LETTER = 0.135, 0.066  # the height of a title's line, and the mean width of its letters
+LINE_SPACING = 1.1  # in sizes of the type; a font's own can be much wider
 LABEL, Y_TICKS, X_TICKS, PAD = 0.15, 0.38, 0.16, 0.09
 FEW_PANELS, MOST_PANELS = 12, 30  # with an axis label on each, and on one page
 
@@ -117,7 +119,7 @@ def panel_grid(
         row, column = divmod(place, across)
         left, bottom = outer + column * step + inner + Y_TICKS, height - row * rise - head - high
         axes = figure.add_axes((left / width, bottom / height, wide / width, high / height))
-        axes.set_title(title)
+        axes.set_title(title, linespacing=LINE_SPACING)
         axes.grid(not is_crowded)
         axes.set_xlabel(xlabel if not is_crowded or place + across >= count else "")
         axes.set_ylabel(ylabel if not is_crowded or not column else "")
@@ -140,12 +142,13 @@ def _legend(figure: Figure, styles: Mapping[str, Style]) -> float:
     handles = [Line2D([], [], **style) for style in styles.values()]
     # Matplotlib leaves out a label that begins with an underscore.
     names, renderer = (
-        [f" {name(label)}" for label in styles],
+        [f" {name(label, 21)}" for label in styles],
         FigureCanvasAgg(figure).get_renderer(),
     )
     for across in dict.fromkeys(ceil(len(names) / down) for down in range(1, len(names) + 1)):
         figure.legends.clear()
         legend = figure.legend(handles, names, loc="lower center", ncols=across)
+        setp(legend.get_texts(), linespacing=LINE_SPACING)
         box = legend.get_window_extent(renderer)
         if box.width <= figure.bbox.width:
             break

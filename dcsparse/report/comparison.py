@@ -138,10 +138,13 @@ def own_mean(cell: Cell, measure: Measure) -> Estimate | None:
 
 
 def _shared_splits(cell: Cell, baseline: Cell, measure: Measure) -> list[tuple[float, float]]:
-    """Pair two cells' figures by split. A zero, such as an empty model's SF, has no ratio."""
+    """Pair two cells' figures by split, unless a zero leaves them without the ratio they need."""
     ours, theirs = (one.means(measure.metric.key) for one in (cell, baseline))
     pairs = [(ours[split], theirs[split]) for split in ours if split in theirs]
-    return [pair for pair in pairs if min(pair) > 0 or not measure.is_relative]
+    if measure.shows_ratios:
+        return [pair for pair in pairs if min(pair) > 0]
+    # The features enter by the ratio of their means, in which an empty model counts too.
+    return pairs if not measure.is_relative or all(map(any, zip(*pairs, strict=True))) else []
 
 
 def _effect(pairs: Sequence[tuple[float, float]], measure: Measure) -> float:
@@ -165,7 +168,7 @@ def _paired(cell: Cell, baseline: Cell, measure: Measure) -> Paired | None:
     if metric is metrics.STABILITY:  # one figure for all the splits, so they show no spread
         difference = Estimate(difference.mean)
     log_ratio = None
-    if measure.is_relative:
+    if measure.is_relative and all(map(all, pairs)):
         logs = [_unless_tied(log(a / b)) for a, b in pairs]
         log_ratio = mean_interval(logs, data.overlap).within(-log_span, log_span)
     return Paired(len(pairs), mean, baseline_mean, difference, log_ratio, _effect(pairs, measure))

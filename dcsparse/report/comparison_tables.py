@@ -11,7 +11,7 @@ from dcsparse.report.rows import if_filled, rank_line
 from dcsparse.report.sheet import BY_METHOD, Block, Entry, Line, Part, Sheet, marks_in
 from dcsparse.report.statistics import LEVEL, Estimate
 from dcsparse.report.verdicts import FEWEST_DATASETS, conclusion
-from dcsparse.report.wording import listed, probability, rounded, signed
+from dcsparse.report.wording import listed, probability, ratio, signed
 from dcsparse.text import counted
 
 Shown = Callable[[float], str]
@@ -42,11 +42,15 @@ def float_parts(comparison: Comparison) -> list[Part]:
 def overview(run: Run, findings: Sequence[Finding]) -> Sheet:
     """Make a block for each measure, with a row for each column's result over the datasets."""
     baseline, blocks, remarks = findings[0].labels[0], [], []
+
+    def blank(label: str) -> str:
+        return "baseline" if label == baseline else "not compared"
+
     for finding in findings:
         measure, name = finding.measure, finding.measure.metric.name
         ranks = rank_line(finding.ranking, finding.labels).entries
         lines = (
-            Line(label, (*_outcome(measure, finding.duels.get(label)), rank))
+            Line(label, (*_outcome(measure, finding.duels.get(label), blank(label)), rank))
             for label, rank in zip(finding.labels, ranks, strict=True)
         )
         kind = "points" if measure.metric.unit == "percent" else "difference"
@@ -105,7 +109,7 @@ def _against(finding: Finding, cell: Cell) -> Estimate | None:
 def _style(measure: Measure, is_ratio: bool) -> Shown:
     if not is_ratio:
         return partial(signed, shown=measure.metric.shown)
-    return partial(rounded, digits={OBJECTIVE: 4, RMSE: 4}.get(measure.metric, 2))
+    return partial(ratio, digits={OBJECTIVE: 4, RMSE: 4}.get(measure.metric, 2))
 
 
 def _entry(measure: Measure, cell: Cell, estimate: Estimate | None, shown: Shown) -> Entry:
@@ -122,10 +126,10 @@ def _interval(estimate: Estimate | None, shown: Shown) -> Entry:
     return Entry("({}, {})".format(*map(shown, ends))) if ends else Entry()
 
 
-def _outcome(measure: Measure, duel: Duel | None) -> tuple[Entry, ...]:
+def _outcome(measure: Measure, duel: Duel | None, blank: str = "") -> tuple[Entry, ...]:
     """Give a column's mean effect, its interval, its wins, ties and losses, and Holm's p."""
     if duel is None:
-        return (Entry(),) * 4
+        return Entry(), Entry(blank), Entry(), Entry()
     shown = _style(measure, measure.is_relative)
     effect = duel.effect.exponentiated() if measure.is_relative else duel.effect
     return (
@@ -169,6 +173,7 @@ def _notes(run: Run, finding: Finding) -> Iterator[str]:
     yield f"{text}."
     if not finding.duels:
         yield f"No column has a figure to set against that of {baseline}."
+        yield from _other_terms(run, finding)
         return
     mean = "Mean ratio: geometric," if measure.is_relative else "Mean:"
     yield (
@@ -181,11 +186,15 @@ def _notes(run: Run, finding: Finding) -> Iterator[str]:
     yield from _holes(run, finding)
 
 
-def _holes(run: Run, finding: Finding) -> Iterator[str]:
+def _other_terms(run: Run, finding: Finding) -> Iterator[str]:
     baseline = finding.labels[0]
     if others := [label for label in run.labels if label not in finding.labels]:
         terms = notes.shared_terms(run)
         yield f"Left out, for lack of an objective at the {terms} of {baseline}: {listed(others)}."
+
+
+def _holes(run: Run, finding: Finding) -> Iterator[str]:
+    yield from _other_terms(run, finding)
     if short := _short_of_splits(run, finding):
         yield f"Not paired on every split, for lack of a figure: {notes.places(short)}."
 

@@ -75,16 +75,18 @@ def without_holes(
 
 
 def overall_means(run: Run, metric: Metric, ranking: Ranking) -> dict[str, float]:
-    """Average each ranked column over the ranked datasets."""
+    """Average each ranked column over the ranked datasets.
+
+    Features and times differ by orders of magnitude, so they get the geometric mean.
+    """
+
+    def mean(values: Sequence[float]) -> float:
+        if metric not in (SF, CPU):
+            return fmean(values)
+        return geometric_mean(values) if all(values) else 0.0
+
     rows = [comparable_means(run, data, metric, run.labels) for data in ranking.datasets]
-    return {label: overall_mean(metric, [row[label] for row in rows]) for label in ranking.labels}
-
-
-def overall_mean(metric: Metric, values: Sequence[float]) -> float:
-    """Average over datasets: geometrically for features and times, which differ by magnitudes."""
-    if metric not in (SF, CPU):
-        return fmean(values)
-    return geometric_mean(values) if all(values) else 0.0
+    return {label: mean([row[label] for row in rows]) for label in ranking.labels}
 
 
 def ranks_of(merits: Sequence[float]) -> tuple[float, ...]:

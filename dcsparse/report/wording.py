@@ -27,6 +27,11 @@ def rounded(value: float, digits: int) -> str:
     return typeset(f"{value:#.{digits}g}")
 
 
+def ratio(value: float, digits: int) -> str:
+    """Print a ratio, with a digit more if it would look like 1, since its side of 1 matters."""
+    return rounded(value, digits + (value != 1 and float(f"{value:.{digits}g}") == 1))
+
+
 def signed(value: float, shown: Callable[[float], str]) -> str:
     """Print a difference with its sign. One that rounds to zero has no sign."""
     size = shown(abs(value))

@@ -127,3 +127,16 @@ def test_many_datasets_get_an_overview_unless_a_metric_is_named():
 def test_a_float_gets_one_table(datasets, asked, first):
     sheet, _ = float_parts(compare(sparser_on(datasets).run, asked=asked))
     assert sheet.blocks[0].lines[0].label == first
+
+
+def test_an_empty_model_counts_in_the_difference_of_features():
+    run = run_of(fits_of("sf", {"d": {"A": [2, 2, 2], "B": [0, 0, 3]}}))
+    sheet, conclusion = comparison_parts(compare(run, asked=[SF]))
+    assert (entries(sheet, "d")[1].text, entries(sheet, "d")[1].marks) == ("−1.0", "∅")
+    assert "0.50 times the features" in conclusion.sentences[0]
+
+
+def test_an_objective_at_another_lambda_is_named():
+    run = run_of([fit("d", "A"), fit("d", "B", lam=0.2)])
+    sheet, _ = comparison_parts(compare(run, asked=[METRICS["objective"]]))
+    assert "Left out, for lack of an objective at the λ of A: B." in sheet.notes

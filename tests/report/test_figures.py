@@ -104,6 +104,17 @@ def test_objectives_at_two_lambdas_share_no_panel():
     assert "same λ" in plate.caption
 
 
+def test_rounding_is_not_drawn_as_a_descent():
+    _, plate = plates(objective_plates, traced([fit("d", "A")], {"A": (1 + 1e-9, 1 + 1e-9)}))
+    assert np.ptp(plate.draw().axes[0].get_ylim()) > 0.01
+
+
+def test_an_empty_model_on_some_splits_keeps_its_dataset_in_the_mean():
+    table = {"d": {"A": [0, 4], "B": [3, 3]}, "e": {"A": [8, 8], "B": [3, 3]}}
+    overall, _ = plates(accuracy_plates, run_of(fits_of("sf", table)))
+    assert overall.draw().axes[0].lines[0].get_xdata() == pytest.approx([4])
+
+
 def test_iterations_without_the_shared_objective_are_not_drawn():
     run = traced([fit("d", "A")], {"A": (None, None)})
     assert not plates(objective_plates, run)
@@ -137,13 +148,14 @@ def test_a_profile_of_the_objective_keeps_to_one_lambda():
     assert objective.caption.endswith("comparable figures: C.")
 
 
-def test_simulations_that_differ_in_two_keys_at_once_are_drawn_by_name():
+def test_simulations_that_differ_in_two_keys_at_once_are_numbered():
     keys = {"features": 30, "nonzero": 4, "correlation": 0.5}
     data = {name: {"simulate": keys | {"rows": k, "snr": k}} for name, k in (("d", 9), ("e", 20))}
     fits = fits_of("support_f1", {"d": {"A": [0, 1]}, "e": {"A": [1, 1]}})
     (plate,) = plates(recovery_plates, run_of(fits, data=data))
     (axes,) = plate.draw().axes
-    assert [list(one) for one in axes.lines[0].get_data()] == [["d", "e"], [0.5, 1]]
+    assert [list(one) for one in axes.lines[0].get_data()] == [[1, 2], [0.5, 1]]
+    assert plate.caption.endswith("Simulation 1 is d and 2 is e.")
     assert axes.collections[0].get_segments()[0][:, 1].tolist() == [0, 1]
 
 

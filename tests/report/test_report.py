@@ -250,7 +250,9 @@ def test_a_new_tex_heading_costs_no_fit_and_outlasts_its_column(tmp_path, capsys
 
     first, second = ({"label": label, "method": "forward"} for label in "AB")
     run(first)
-    assert "In all, 0 fits" in run(first | {"tex": "$A_1$"}, options=["--dry-run"])
+    assert "In all, 0 fits" in run(
+        first | {"tex": r"\shortstack{\(A_1\)\\5\%}"}, options=["--dry-run"]
+    )
     run(first | {"tex": "$A_1$"})
     run(second)
     assert "$A_1$" in (tmp_path / "out" / "table.tex").read_text("utf-8")
@@ -264,7 +266,8 @@ def test_a_new_tex_heading_costs_no_fit_and_outlasts_its_column(tmp_path, capsys
         ("$x", "partner"),
         ("}{", "partner"),
         ("5% off", "bare %"),
-        (r"a\\b", "bare \\"),
+        (r"a\\b", "shortstack"),
+        (r"\ell_1", "between two $"),
     ],
 )
 def test_a_tex_heading_that_would_break_the_table_is_refused(tex, cause, tmp_path, capsys):

@@ -16,7 +16,7 @@ from dcsparse.report.stored import stored_runs
 from dcsparse.report.styles import render
 from dcsparse.report.styles.tabular import float_advice
 from dcsparse.report.table import main_table, metric_table, run_tables
-from dcsparse.report.wording import rounded, short
+from dcsparse.report.wording import ratio, rounded, short
 from tests.report.made_up import fit, run_of
 from tests.support import has_latex
 
@@ -158,6 +158,10 @@ def test_names_stay_text_in_markdown(awkward):
     header = render(awkward[:1], "markdown").splitlines()[2]
     assert [re.sub(r"\\(.)", r"\1", cell) for cell in header.split(" | ")[2:8]] == NAMES
     assert "<i>" not in header
+
+
+def test_a_ratio_shows_its_side_of_one():
+    assert [ratio(value, 2) for value in (1.03, 0.996, 1, 1.26)] == ["1.03", "0.996", "1.0", "1.3"]
 
 
 def test_powers_of_ten():

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import accumulate
 from pathlib import Path
 
 from dcsparse.datasets.catalogue import CATALOGUE
@@ -155,12 +154,20 @@ def _require_whole_tex(tex: str) -> None:
             "tex holds a control code, which YAML makes of a backslash between double quotes; "
             r"use single quotes, as in tex: '$\ell_1$'."
         )
-    bare = re.sub(r"\\.", lambda found: "\\" * (found[0] == "\\\\"), tex)  # a line break is refused
-    depths = [0, *accumulate((char == "{") - (char == "}") for char in bare)]
-    if min(depths) or depths[-1] or bare.count("$") % 2:
+    depth, is_formula = 0, False
+    for token in re.findall(r"\\.?|.", tex):
+        depth += (token == "{") - (token == "}")
+        is_formula ^= token in ("$", r"\(", r"\)")
+        if depth < 0:
+            break
+        if token in ("%", "#", "\\") or (token == "&" and not depth):
+            raise InputError(f"tex has a bare {token}; put a backslash before it, or remove it.")
+        if token == r"\\" and not depth:
+            raise InputError(r"tex would end the table's row; write \shortstack{one\\two}.")
+        if token in ("_", "^") and not (depth or is_formula):
+            raise InputError(f"tex has {token} outside a formula; put the formula between two $.")
+    if depth or is_formula:
         raise InputError(f"tex has a $ or a brace without its partner; mend {tex}.")
-    if found := re.search(r"[%&#]|\\", bare):
-        raise InputError(f"tex has a bare {found[0]}; put a backslash before it, or remove it.")
 
 
 def _require_plain_grid(settings: CellSettings) -> None:

@@ -1,13 +1,13 @@
 """Figures of the final fits: the test score against features, and recovery of the true ones."""
 
 from collections.abc import Iterator, Sequence
-from statistics import fmean
+from statistics import fmean, geometric_mean
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from dcsparse.charts import FEW_PANELS, Style, name
+from dcsparse.charts import FEW_PANELS, Style
 from dcsparse.report.cells import Cell, Data, Run, grouped, known_values
 from dcsparse.report.figures.canvas import (
     Chart,
@@ -20,7 +20,7 @@ from dcsparse.report.figures.canvas import (
     score_axis,
 )
 from dcsparse.report.metrics import SF, SUPPORT_F1, scores_of, value_text
-from dcsparse.report.ranking import comparable_means, overall_mean, without_holes
+from dcsparse.report.ranking import comparable_means, without_holes
 from dcsparse.report.statistics import Estimate, mean_interval
 from dcsparse.report.wording import listed
 from dcsparse.text import counted
@@ -33,6 +33,7 @@ QUANTITIES = {  # a simulation's keys, as an axis and as a title name them
     "correlation": ("Correlation", "correlation {}"),
     "snr": ("Signal-to-noise ratio", "SNR {}"),
 }
+UNORDERED = "Simulation"  # the axis of those that differ from all others in several keys
 Points = Sequence[tuple[float, float]]
 
 
@@ -62,7 +63,7 @@ def accuracy_plates(run: Run, styles: Styles) -> Iterator[Plate]:
         )
         others = [cell.label for cell in cells if cell.label not in means]
         if others := others + [data.title for data in run.distinct if data not in datasets]:
-            caption += f" Left out, for an empty model or a missing fit: {listed(others)}."
+            caption += f" Left out, for a missing fit or only empty models: {listed(others)}."
         yield from chart.plates(f"{stem}-mean", caption, [("", means)], styles)
     caption = (
         f"{opening}{ending} A large mark is a column's mean, and a small one is one "
@@ -95,13 +96,15 @@ def recovery_plates(run: Run, styles: Styles) -> Iterator[Plate]:
             if len(along := dict(sorted({designs[data][key]: data for data in own}.items()))) > 1:
                 panels.append(_courses(run, title, QUANTITIES[key][0], along))
                 drawn.update(along.values())
-    if len(simulations) > 1 and (others := [data for data in simulations if data not in drawn]):
-        panels.append(_courses(run, "", "Simulation", {data.title: data for data in others}))
     caption = (
         "Recovery of the true features. Support F1 is 1 if exactly those are selected, and 0 if "
         f"none is. A mark is the mean of {counted(run.repeats, 'draw')}"
         f"{', and a bar is its 95% interval' * (run.repeats > 1)}."
     )
+    if len(simulations) > 1 and (others := [data for data in simulations if data not in drawn]):
+        numbered = dict(enumerate(others, start=1))
+        panels.append(_courses(run, "", UNORDERED, numbered))
+        caption += f" Simulation {listed(f'{k} is {data.title}' for k, data in numbered.items())}."
     chart = Chart("", "Support F1", _course, _course_axes)
     yield from chart.plates("recovery", caption, panels, styles, FEW_PANELS)
 
@@ -116,15 +119,17 @@ def _points(run: Run, cell: Cell) -> Points:
 
 def _overall(run: Run) -> tuple[dict[str, Points], list[Data]]:
     """Average each column's features and score over the datasets where all have both."""
-    shown = SF, scores_of(run).test
-    sizes, scores = (
-        {d: comparable_means(run, d, m, run.labels) for d in run.distinct} for m in shown
-    )
-    labels, datasets = without_holes({d: sizes[d].keys() & scores[d] for d in sizes}, run.labels)
+    table: dict[Data, dict[str, tuple[float, float]]] = {}
+    for data in run.distinct:
+        table[data] = {}
+        for label, score in comparable_means(run, data, scores_of(run).test, run.labels).items():
+            if any(sizes := run.cells[data.name, label].means(SF.key).values()):
+                table[data][label] = fmean(sizes), score
+    labels, datasets = without_holes(table, run.labels)
 
     def point(label: str) -> tuple[float, float]:
-        size = overall_mean(SF, [sizes[data][label] for data in datasets])
-        return size, fmean(scores[data][label] for data in datasets)
+        sizes, scores = zip(*(table[data][label] for data in datasets), strict=True)
+        return geometric_mean(sizes), fmean(scores)
 
     return {label: [point(label)] for label in labels}, datasets
 
@@ -167,8 +172,8 @@ def _courses(run: Run, title: str, quantity: str, along: dict[Any, Data]) -> Pan
 
 def _course(axes: Axes, course: Course, style: Style) -> None:
     scores = course.scores
-    if isinstance(next(iter(scores)), str):  # these simulations have no order, and so no line
-        scores, style = {name(x, 12, 1): score for x, score in scores.items()}, style | {"ls": ""}
+    if course.quantity == UNORDERED:
+        style = style | {"ls": ""}
     axes.plot(list(scores), [score.mean for score in scores.values()], clip_on=False, **style)
     for x, score in scores.items():
         if score.interval:
@@ -178,5 +183,7 @@ def _course(axes: Axes, course: Course, style: Style) -> None:
 
 def _course_axes(axes: Axes) -> None:
     axes.set_ylim(0, 1.02)
-    if axes.get_xlabel() != "Simulation":
+    if axes.get_xlabel() == UNORDERED:
+        linear(axes.xaxis, is_whole=True)
+    else:
         logarithmic(axes.xaxis)

@@ -9,6 +9,7 @@ from dcsparse.charts import Style
 from dcsparse.experiment.records import FinalFit, Iteration
 from dcsparse.report.cells import Cell, Run, grouped
 from dcsparse.report.figures.canvas import (
+    LEAST_SPAN,
     Chart,
     Panel,
     Plate,
@@ -21,6 +22,7 @@ from dcsparse.report.metrics import SHORTEST_TIME, Terms, value_text
 from dcsparse.report.notes import shared_terms
 
 OBJECTIVE = "ℓ0 objective"
+LEAST_HEIGHT = 0.02  # of a panel, relative to its values, so that rounding looks like no descent
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,10 @@ def objective_plates(run: Run, styles: Styles) -> Iterator[Plate]:
     panels = list(_descents(run))
     first = " on the first split" * (run.repeats > 1)
     opening = f"The ℓ0 objective f + λ‖x‖₀ of each iterate, from the first start{first}, against"
-    ending = "A mark ends each run. The methods minimise approximations of it, so it can rise."
-    if len(panels) > len({one.fit.dataset for _, own in panels for one in own.values()}):
-        ending += f" Columns share a panel only if they have the same {shared_terms(run)}."
+    ending = (
+        "A mark ends each run. The methods minimise approximations of it, so it can rise. A panel "
+        f"holds only columns with the same {shared_terms(run)}."
+    )
     traced = [(title, {k: one for k, one in own.items() if one.steps}) for title, own in panels]
     chart = Chart("Iteration", OBJECTIVE, _by_iteration, _iteration_axes)
     yield from chart.plates("objective", f"{opening} the iterations. {ending}", traced, styles)
@@ -119,12 +122,17 @@ def _thetas(axes: Axes, cells: Sequence[Cell], style: Style) -> None:
 
 
 def _iteration_axes(axes: Axes) -> None:
-    axes.margins(0.07)
+    _widen(axes, axes.dataLim.xmin)
     logarithmic(axes.xaxis, is_whole=True)
-    logarithmic(axes.yaxis)
 
 
 def _time_axes(axes: Axes) -> None:
-    axes.margins(0.07)
+    _widen(axes, axes.dataLim.xmax / LEAST_SPAN)  # so that it is always logarithmic
     logarithmic(axes.xaxis)
+
+
+def _widen(axes: Axes, left: float) -> None:
+    """Make a panel reach to the left so far, and scale its vertical axis."""
+    axes.update_datalim([(left, axes.dataLim.ymin * (1 + LEAST_HEIGHT))])
+    axes.margins(0.07)
     logarithmic(axes.yaxis)

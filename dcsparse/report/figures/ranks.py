@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from dcsparse.charts import COLUMN_WIDTH, LABEL, PAD, X_TICKS, Style, name
+from dcsparse.charts import COLUMN_WIDTH, LABEL, LINE_SPACING, PAD, X_TICKS, Style, name
 from dcsparse.report.cells import Run
 from dcsparse.report.comparison import Comparison, Finding, told_apart
 from dcsparse.report.figures.canvas import Plate, Styles, linear
@@ -50,7 +50,7 @@ def groups(labels: Sequence[str], apart: Container[frozenset[str]]) -> list[list
 
 
 def _caption(finding: Finding) -> str:
-    ranking, baseline, count = finding.ranking, finding.labels[0], len(finding.labels)
+    ranking, baseline, count = finding.ranking, finding.labels[0], len(finding.duels) + 1
     caption = (
         f"Critical-difference diagram: the mean rank for {finding.measure.metric.name} over "
         f"{len(ranking.datasets)} datasets, with the best on top. Columns with a dot on the same "
@@ -60,13 +60,14 @@ def _caption(finding: Finding) -> str:
         pairs = count * (count - 1) // 2
         caption += (
             f" The pairs with {baseline} are corrected among themselves, as in the verdicts, and "
-            f"the others for all {pairs} pairs."
+            "the others for all pairs."
         )
         if len(ranking.datasets) < (needed := datasets_needed(pairs)):
             caption += f" To part any of those others takes {needed} datasets."
     if ranking.left_out:
         caption += (
-            f" The ranks leave out {listed(ranking.left_out)}, for lack of comparable figures."
+            f" The ranks leave out {listed(ranking.left_out)}, for lack of comparable figures. "
+            "Each test has all the datasets that its two columns share."
         )
     return caption
 
@@ -76,14 +77,14 @@ def _diagram(run: Run, finding: Finding, styles: Styles) -> Figure:
     order = sorted(means, key=means.__getitem__)
     bars = groups(order, told_apart(run, finding))
     names = [f"{name(label, 20, 2)} ({means[label]:.2f})" for label in order]
-    high = ROW * len(order) * max(1, 0.8 * max(len(text.splitlines()) for text in names))
+    high = ROW * len(order) * max(len(text.splitlines()) for text in names)
     foot = X_TICKS + LABEL + 0.02
     figure = Figure(figsize=(COLUMN_WIDTH, height := foot + high + PAD / 2))
     axes = figure.add_axes((0, 0, 1, 1))
     for row, label in enumerate(order):
         style: Style = styles[label] | {"ls": "", "label": label}
         axes.plot(means[label], row, ms=5, **style)
-    axes.set_yticks(range(len(order)), names)
+    axes.set_yticks(range(len(order)), names, linespacing=LINE_SPACING)
     axes.set(xlim=(0.6, len(order) + 0.4), ylim=(len(order) - 0.5, -0.5))
     axes.tick_params(axis="y", length=0, pad=3)
     axes.spines["left"].set_visible(False)

@@ -16,7 +16,8 @@ from dcsparse.report.styles.tex_text import escaped, width
 FLOATS = {26.0: "table", 31.0: "table in IEEEtran, and table* in elsarticle", 55.0: "table*"}
 COLUMN = min(FLOATS)
 WIDEST_GAP = 1.2
-MOST_ROWS = 60  # on one of their pages, with a caption
+SLACK = 1.03  # the widths are estimates, so the gaps between columns leave room for an error
+MOST_ROWS = 56  # on one of their pages, with a caption
 NARROWEST_KEY = 12.0
 OPENING = (
     r"\begingroup\footnotesize",
@@ -53,16 +54,22 @@ def float_advice(parts: Iterable[Part]) -> Iterator[str]:
 
 
 def _folded(sheet: Sheet) -> tuple[list[Panel], float]:
-    """Set a sheet in one column if it fits there whole, and else across the page."""
-    for room in FLOATS:
-        if len(folded := tex_rows.tex_panels(sheet, room)) == 1 and sum(folded[0].widths) <= room:
+    """Set a sheet in the narrowest float in which it is whole, and needs no further rows."""
+
+    def rows(folded: Sequence[Panel]) -> int:
+        return sum(len(block.lines) for panel in folded for block in panel.blocks)
+
+    layouts = {room: tex_rows.tex_panels(sheet, room) for room in FLOATS}
+    for room, folded in layouts.items():
+        is_whole = len(folded) == 1 and sum(folded[0].widths) <= room
+        if is_whole and rows(folded) <= rows(layouts[max(FLOATS)]):
             break
     return folded, room
 
 
 def _tabular(sheet: Sheet, panel: Panel, room: float) -> Iterator[str]:
-    across, total = len(panel.widths), sum(panel.widths)
-    least, most = tex_rows.LEAST_GAP / 2, WIDEST_GAP / 2
+    across, total = len(panel.widths), SLACK * sum(panel.widths)
+    least, most = tex_rows.LEAST_GAP / 4, WIDEST_GAP / 2
     yield rf"\tabcolsep=\dimexpr(\linewidth-{total:.1f}em)/{2 * across - 2}\relax"
     yield rf"\ifdim\tabcolsep>{most}em \tabcolsep={most}em\relax\fi"
     yield rf"\ifdim\tabcolsep<{least}em \tabcolsep={least}em\relax\fi"
