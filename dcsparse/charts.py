@@ -14,7 +14,6 @@ from textwrap import wrap
 from typing import Any, TypeAlias
 
 import matplotlib
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -148,7 +147,8 @@ def _legend(figure: Figure, styles: Mapping[str, Style]) -> float:
     for across in dict.fromkeys(ceil(len(names) / down) for down in range(1, len(names) + 1)):
         figure.legends.clear()
         legend = figure.legend(handles, names, loc="lower center", ncols=across)
-        setp(legend.get_texts(), linespacing=LINE_SPACING)
+        for text in legend.get_texts():
+            text.set_linespacing(LINE_SPACING)
         box = legend.get_window_extent(renderer)
         if box.width <= figure.bbox.width:
             break
