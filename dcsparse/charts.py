@@ -140,10 +140,8 @@ def _legend(figure: Figure, styles: Mapping[str, Style]) -> float:
         return 0.0
     handles = [Line2D([], [], **style) for style in styles.values()]
     # Matplotlib leaves out a label that begins with an underscore.
-    names, renderer = (
-        [f" {name(label, 21)}" for label in styles],
-        FigureCanvasAgg(figure).get_renderer(),
-    )
+    names = [f" {name(label, 21)}" for label in styles]
+    renderer = FigureCanvasAgg(figure).get_renderer()
     for across in dict.fromkeys(ceil(len(names) / down) for down in range(1, len(names) + 1)):
         figure.legends.clear()
         legend = figure.legend(handles, names, loc="lower center", ncols=across)

@@ -147,13 +147,21 @@ def _shared_splits(cell: Cell, baseline: Cell, measure: Measure) -> list[tuple[f
     return pairs if not measure.is_relative or all(map(any, zip(*pairs, strict=True))) else []
 
 
+def _differences(pairs: Sequence[tuple[float, float]]) -> list[float]:
+    return [_unless_tied(a - b, b) for a, b in pairs]
+
+
+def _log_ratios(pairs: Sequence[tuple[float, float]]) -> list[float]:
+    return [_unless_tied(log(a / b)) for a, b in pairs]
+
+
 def _effect(pairs: Sequence[tuple[float, float]], measure: Measure) -> float:
     mean, baseline_mean = map(fmean, zip(*pairs, strict=True))
     if measure.shows_ratios:
-        return _unless_tied(fmean(_unless_tied(log(a / b)) for a, b in pairs))
+        return _unless_tied(fmean(_log_ratios(pairs)))
     if measure.is_relative:
         return _unless_tied(log(mean / baseline_mean))
-    return _unless_tied(fmean(_unless_tied(a - b, b) for a, b in pairs), baseline_mean)
+    return _unless_tied(fmean(_differences(pairs)), baseline_mean)
 
 
 def _paired(cell: Cell, baseline: Cell, measure: Measure) -> Paired | None:
@@ -163,14 +171,13 @@ def _paired(cell: Cell, baseline: Cell, measure: Measure) -> Paired | None:
     data, metric = cell.data, measure.metric
     mean, baseline_mean = map(fmean, zip(*pairs, strict=True))
     span, log_span = _spans(data, metric)
-    differences = [_unless_tied(a - b, b) for a, b in pairs]
-    difference = mean_interval(differences, data.overlap, _step(data, metric)).within(-span, span)
+    step = _step(data, metric)
+    difference = mean_interval(_differences(pairs), data.overlap, step).within(-span, span)
     if metric is metrics.STABILITY:  # one figure for all the splits, so they show no spread
         difference = Estimate(difference.mean)
     log_ratio = None
     if measure.is_relative and all(map(all, pairs)):
-        logs = [_unless_tied(log(a / b)) for a, b in pairs]
-        log_ratio = mean_interval(logs, data.overlap).within(-log_span, log_span)
+        log_ratio = mean_interval(_log_ratios(pairs), data.overlap).within(-log_span, log_span)
     return Paired(len(pairs), mean, baseline_mean, difference, log_ratio, _effect(pairs, measure))
 
 

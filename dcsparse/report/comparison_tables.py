@@ -26,7 +26,7 @@ def comparison_parts(comparison: Comparison) -> list[Part]:
     run, findings = comparison.run, comparison.findings
     if run.is_large and not comparison.is_asked:
         return [overview(run, findings), conclusion(comparison)]
-    return [*(by_dataset(run, finding) for finding in findings), conclusion(comparison)]
+    return [*(measure_table(run, finding) for finding in findings), conclusion(comparison)]
 
 
 def float_parts(comparison: Comparison) -> list[Part]:
@@ -35,7 +35,9 @@ def float_parts(comparison: Comparison) -> list[Part]:
     It is the overview of the headline, unless that is one measure on few datasets.
     """
     run, (first, *others) = comparison.run, comparison.headline
-    sheet = overview(run, comparison.headline) if others or run.is_large else by_dataset(run, first)
+    sheet = (
+        overview(run, comparison.headline) if others or run.is_large else measure_table(run, first)
+    )
     return [sheet, conclusion(comparison)]
 
 
@@ -74,7 +76,7 @@ def overview(run: Run, findings: Sequence[Finding]) -> Sheet:
     )
 
 
-def by_dataset(run: Run, finding: Finding) -> Sheet:
+def measure_table(run: Run, finding: Finding) -> Sheet:
     """Make one measure's table, with a row for each dataset and then the tests over them."""
     measure, baseline = finding.measure, finding.labels[0]
     lines: list[Line] = []

@@ -16,7 +16,7 @@ from dcsparse.errors import InputError
 from dcsparse.report import protocol
 from dcsparse.report.cells import Run
 from dcsparse.report.comparison import compare
-from dcsparse.report.comparison_tables import by_dataset, overview
+from dcsparse.report.comparison_tables import measure_table, overview
 from dcsparse.report.figures.canvas import Plate, Styles, styles_of
 from dcsparse.report.figures.fits import accuracy_plates, recovery_plates
 from dcsparse.report.figures.illustrations import penalties_figure, surrogates_figure
@@ -112,7 +112,7 @@ def _section(run: Run, styles: Styles) -> Section:
         parameter_table(run, printed),
         conclusion(found) if found else None,
         overview(run, found.findings) if found and run.is_large else None,
-        [by_dataset(run, finding) for finding in found.findings] if found else [],
+        [measure_table(run, finding) for finding in found.findings] if found else [],
         {
             place: [replace(plate, name=f"{run.slug}-{plate.name}") for plate in own]
             for place, own in plates.items()

@@ -17,7 +17,7 @@ from dcsparse.report.wording import short
 
 T = TypeVar("T")
 Styles: TypeAlias = Mapping[str, Style]
-Panel: TypeAlias = tuple[str, Mapping[str, T]]  # its title, and what each column shows in it
+Facet: TypeAlias = tuple[str, Mapping[str, T]]  # a panel's title, and what each column shows
 
 LEAST_SPAN = 8  # greatest over least value, for a logarithmic axis
 LOWEST_LINEAR = -3  # a panel with a lower R² gets a logarithmic axis
@@ -48,7 +48,7 @@ class Chart:
         self,
         name: str,
         caption: str,
-        panels: Sequence[Panel],
+        panels: Sequence[Facet],
         styles: Styles,
         most: int = MOST_PANELS,
     ) -> Iterator[Plate]:
@@ -56,7 +56,7 @@ class Chart:
         for suffix, own in pages(panels, most):
             yield Plate(name + suffix, caption, partial(self._figure, own, styles), len(own))
 
-    def _figure(self, panels: Sequence[Panel], styles: Styles) -> Figure:
+    def _figure(self, panels: Sequence[Facet], styles: Styles) -> Figure:
         drawn = {
             label: style | ({} if self.has_lines else {"ls": ""})
             for label, style in styles.items()
@@ -75,12 +75,12 @@ def styles_of(labels: Iterable[str]) -> Styles:
     return {label: series(place) for place, label in enumerate(dict.fromkeys(labels))}
 
 
-def by_dataset(cells: Iterable[Cell]) -> list[Panel[list[Cell]]]:
+def by_dataset(cells: Iterable[Cell]) -> list[Facet[list[Cell]]]:
     datasets = grouped(cells, lambda cell: cell.data)
     return [(data.title, {cell.label: [cell] for cell in own}) for data, own in datasets.items()]
 
 
-def by_column(cells: Iterable[Cell]) -> list[Panel[list[Cell]]]:
+def by_column(cells: Iterable[Cell]) -> list[Facet[list[Cell]]]:
     return [(label, {label: own}) for label, own in grouped(cells, lambda c: c.label).items()]
 
 

@@ -11,7 +11,7 @@ from dcsparse.charts import FEW_PANELS, Style
 from dcsparse.report.cells import Cell, Data, Run, grouped, known_values
 from dcsparse.report.figures.canvas import (
     Chart,
-    Panel,
+    Facet,
     Plate,
     Styles,
     by_dataset,
@@ -49,7 +49,8 @@ def accuracy_plates(run: Run, styles: Styles) -> Iterator[Plate]:
     scores, stem = scores_of(run), "r2" if run.is_regression else "accuracy"
     chart = Chart("Selected features", f"Test {scores.usual.axis}", _cloud, _cloud_axes, False)
     opening = f"Test {scores.usual.name} against the number of features"
-    cells = [cell for cell in run.cells.values() if _points(run, cell)]
+    points = {place: _points(run, cell) for place, cell in run.cells.items()}
+    cells = [cell for place, cell in run.cells.items() if points[place]]
     scored = (cell for cell in run.cells.values() if cell.means(scores.test.key))
     unknown = [cell.label for cell in scored if not cell.means(SF.key)]
     ending = "; up and to the left is better."
@@ -70,7 +71,7 @@ def accuracy_plates(run: Run, styles: Styles) -> Iterator[Plate]:
         f"{'split' if run.repeats > 1 else 'fit'}."
     )
     panels = [
-        (title, {label: _points(run, cell) for label, (cell,) in own.items()})
+        (title, {label: points[cell.data.name, label] for label, (cell,) in own.items()})
         for title, own in by_dataset(cells)
     ]
     yield from chart.plates(stem, caption, panels, styles)
@@ -162,7 +163,7 @@ def _cloud_axes(axes: Axes) -> None:
         axes.xaxis.set_minor_locator(NullLocator())
 
 
-def _courses(run: Run, title: str, quantity: str, along: dict[Any, Data]) -> Panel[Course]:
+def _courses(run: Run, title: str, quantity: str, along: dict[Any, Data]) -> Facet[Course]:
     def scores(label: str) -> dict[Any, Estimate]:
         draws = {x: run.cells[data.name, label].means(SUPPORT_F1.key) for x, data in along.items()}
         return {x: mean_interval([*f.values()]).within(0, 1) for x, f in draws.items() if f}

@@ -11,17 +11,16 @@ from dcsparse.report.cells import Cell, Run, grouped
 from dcsparse.report.figures.canvas import (
     LEAST_SPAN,
     Chart,
-    Panel,
+    Facet,
     Plate,
     Styles,
     by_column,
     by_dataset,
     logarithmic,
 )
-from dcsparse.report.metrics import SHORTEST_TIME, Terms, value_text
+from dcsparse.report.metrics import OBJECTIVE, SHORTEST_TIME, Terms, value_text
 from dcsparse.report.notes import shared_terms
 
-OBJECTIVE = "ℓ0 objective"
 LEAST_HEIGHT = 0.02  # of a panel, relative to its values, so that rounding looks like no descent
 
 
@@ -43,11 +42,11 @@ def objective_plates(run: Run, styles: Styles) -> Iterator[Plate]:
         f"holds only columns with the same {shared_terms(run)}."
     )
     traced = [(title, {k: one for k, one in own.items() if one.steps}) for title, own in panels]
-    chart = Chart("Iteration", OBJECTIVE, _by_iteration, _iteration_axes)
+    chart = Chart("Iteration", OBJECTIVE.name, _by_iteration, _iteration_axes)
     yield from chart.plates("objective", f"{opening} the iterations. {ending}", traced, styles)
     if traced != panels:
         ending += " A method without iterates has only its mark."
-    chart = Chart("CPU time, s", OBJECTIVE, _by_time, _time_axes)
+    chart = Chart("CPU time, s", OBJECTIVE.name, _by_time, _time_axes)
     yield from chart.plates("objective-time", f"{opening} CPU time. {ending}", panels, styles)
 
 
@@ -75,7 +74,7 @@ def _first_trace(cell: Cell) -> list[Iteration]:
     return [step for step in cell.trace if step.repeat == 0]
 
 
-def _descents(run: Run) -> Iterator[Panel[Descent]]:
+def _descents(run: Run) -> Iterator[Facet[Descent]]:
     """Make a panel for each set of columns whose objectives can be compared, if one iterates."""
     for data in run.available:
         found = [

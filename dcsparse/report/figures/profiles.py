@@ -15,11 +15,11 @@ from dcsparse.charts import Style
 from dcsparse.report.cells import Cell, Data, Lack, Run
 from dcsparse.report.figures.canvas import Chart, Plate, Styles, logarithmic
 from dcsparse.report.metrics import CPU, OBJECTIVE, SHORTEST_TIME, Metric, Terms
-from dcsparse.report.notes import shared_terms
+from dcsparse.report.notes import OUT_OF_TIME, shared_terms
 from dcsparse.report.ranking import TIE, without_holes
 from dcsparse.report.wording import listed
 
-CUT_SHORT = ("iteration_cap", "time_limit", "no_incumbent")
+CUT_SHORT = ("iteration_cap", *OUT_OF_TIME)
 FAILURES = (Lack.FAILED, Lack.NO_MODEL)
 MARKS = 4  # on each curve
 
