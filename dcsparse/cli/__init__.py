@@ -10,20 +10,20 @@ from dcsparse import __version__
 from dcsparse.cli import data
 from dcsparse.cli.console import say, showing_log, use_unicode
 from dcsparse.cli.fit import fit
-from dcsparse.cli.predict import predict
+from dcsparse.cli.predict import evaluate, predict
 from dcsparse.cli.results import compare, report, table
 from dcsparse.cli.run import run
 from dcsparse.errors import DataUnavailableError, InputError, SolverError
 
 app = typer.Typer(
-    help="Find the few features that classify well, and reproduce Le Thi et al. (EJOR 2015).",
+    help="Find the few features that predict well, and reproduce Le Thi et al. (EJOR 2015).",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, table, compare, report, fit, predict):
+for command in (run, table, compare, report, fit, predict, evaluate):
     app.command()(command)
 app.add_typer(data.app, name="data")
 

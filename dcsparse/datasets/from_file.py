@@ -24,7 +24,8 @@ def rows_of(name: str, table: "Labelled") -> Rows:
     if table.X_test is not None and table.y_test is not None:
         X, y, n_train = stacked(X, table.X_test), np.concatenate([y, table.y_test]), y.size
     y = y if table.is_regression else signs(name, y)
-    rows = Rows(X, y, table.feature_names, n_train, table.notes, table.is_regression)
+    notes = (*table.notes, *table.warnings)
+    rows = Rows(X, y, table.feature_names, n_train, notes, table.is_regression)
     if table.truth is not None:
         is_true = [feature.column in table.truth for feature in table.schema.features]
         rows = replace(rows, truth=np.flatnonzero(is_true))

@@ -182,7 +182,7 @@ def _joint_fit(losses: Sequence[Loss], features: list[int]) -> tuple[list[Vector
 
 METHOD = Method(
     "forward",
-    "greedy selection under a smoothed hinge loss with a ridge",
+    "greedy selection",
     lambda loss, _, settings: fit([loss], settings)[0],
     needs="smooth_fit",
     path=lambda loss, settings: path([loss], settings)[0],

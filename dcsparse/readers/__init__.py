@@ -13,13 +13,15 @@ from dcsparse.readers.features.labels import class_order
 from dcsparse.readers.features.measurements import are_measurements
 from dcsparse.readers.messages import about, listing, quote, quoted
 from dcsparse.readers.options import FileOptions
-from dcsparse.readers.reading import read_labelled, read_unlabelled
+from dcsparse.readers.reading import read_cohort, read_labelled, read_unlabelled
 from dcsparse.readers.results import Feature, Labelled, Schema, Unlabelled
 from dcsparse.readers.source.unpacking import read_bytes
+from dcsparse.readers.spelling import Index, name_parts
 
 __all__ = [
     "Feature",
     "FileOptions",
+    "Index",
     "Labelled",
     "Schema",
     "Unlabelled",
@@ -27,9 +29,11 @@ __all__ = [
     "are_measurements",
     "class_order",
     "listing",
+    "name_parts",
     "quote",
     "quoted",
     "read_bytes",
+    "read_cohort",
     "read_labelled",
     "read_unlabelled",
 ]

@@ -28,10 +28,10 @@ def open_file(request: Request) -> Opened:
     options, grid = request.options, read_cells(request)
     if isinstance(grid, SparseRows):
         cannot_turn = options.transpose and not (grid.is_matrix or request.trained)
-        if (options.labels and any(grid.labels)) or options.group or cannot_turn:
+        if (options.labels and any(grid.labels)) or options.group or options.time or cannot_turn:
             raise InputError(
                 "A sparse file has a sample and its label on each line. Leave out --transpose, "
-                "--labels and --group."
+                "--labels, --group and --time."
             )
         width = request.trained.width if request.trained and grid.is_matrix else None
         if width not in (None, len(grid.names)):

@@ -9,7 +9,7 @@ from dcsparse.readers.results import Schema
 
 @dataclass(frozen=True)
 class FileOptions:
-    """Each field is a flag of `dcsparse fit`, and a key of a dataset in a config.
+    """Each field is a flag of `dcsparse fit`, and all but `time` are keys of a config's dataset.
 
     Attributes
     ----------
@@ -24,6 +24,7 @@ class FileOptions:
     encoding : The text's code page.
     sheet : The name of a workbook's sheet, of a table in a zip, or of a variable in a workspace.
     group : The column, here or in `labels`, that says which rows belong to one subject.
+    time : The column, here or in `labels`, that says when each row was taken.
     """
 
     target: str | None = None
@@ -37,6 +38,7 @@ class FileOptions:
     encoding: str | None = None
     sheet: str | None = None
     group: str | None = None
+    time: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal is not None:

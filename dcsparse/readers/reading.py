@@ -8,6 +8,8 @@ import numpy as np
 from dcsparse.arrays import Matrix
 from dcsparse.errors import InputError
 from dcsparse.readers.cells.grid import SparseRows
+from dcsparse.readers.columns.marks import mark_warnings
+from dcsparse.readers.columns.subjects import subject_in_names
 from dcsparse.readers.features.encoding import extract, learn
 from dcsparse.readers.features.labels import as_trained, classes
 from dcsparse.readers.features.measurements import are_measurements, measurements
@@ -20,7 +22,7 @@ from dcsparse.readers.features.sparse import (
 from dcsparse.readers.features.target import Target, label_rows
 from dcsparse.readers.layout.table import Table
 from dcsparse.readers.layout.transpose import odd_ones_out, unlike_samples
-from dcsparse.readers.messages import about, quoted
+from dcsparse.readers.messages import about, quote, quoted
 from dcsparse.readers.opening import in_trained_places, open_file
 from dcsparse.readers.options import FileOptions, Request
 from dcsparse.readers.results import Labelled, Schema, Unlabelled
@@ -62,9 +64,9 @@ def read_labelled(
         assert test is not None
         if isinstance(test, Table) and (options.labels or test.index.find(options.group or "")):
             request = replace(request, options=replace(request.options, group=options.group))
-        X_test, target = _read_by_schema(test, data.schema, request, data.is_regression)
-        if not (labels := target.labels):
-            raise InputError("None of its rows has a label. Fill in the target.")
+        name = options.target if options.labels else data.schema.target
+        X_test, target = _read_by_schema(test, name, request, data.is_regression, by_place=False)
+        labels = target.labels
         y_test = np.array(labels, float) if data.is_regression else as_trained(labels, data.y)
     notes = (*data.notes, *(f"Test file: {note}" for note in dict.fromkeys(request.notes)))
     data = replace(data, notes=notes, X_test=X_test, y_test=y_test)
@@ -74,6 +76,18 @@ def read_labelled(
     usual = usual_spellings([*parts[0], *parts[1]])  # one file may write 20, and the other 20.0
     groups, test_groups = (np.array([usual[one] for one in part]) for part in parts)
     return replace(data, groups=groups, test_groups=test_groups)
+
+
+def read_cohort(path: Path, schema: Schema, options: FileOptions, numeric: bool) -> Labelled:
+    """Read the schema's features from a labelled file. Its classes stay as it spells them."""
+    with about(path):
+        request = _like(Path(path), schema, options)
+        request = replace(request, options=replace(request.options, group=options.group))
+        name = options.target or (None if options.labels else schema.target)
+        X, target = _read_by_schema(open_file(request).rows, name, request, numeric, by_place=True)
+    y = np.array(target.labels, float if numeric else str)
+    notes, marks = tuple(dict.fromkeys(request.notes)), _target_marks(y, target.name)
+    return Labelled(X, y, schema, notes, groups=target.groups, warnings=tuple(marks))
 
 
 def read_unlabelled(path: Path, schema: Schema, options: FileOptions) -> Unlabelled:
@@ -128,7 +142,8 @@ def _learn_table(table: Table, request: Request, numeric: bool | None) -> Labell
         notes.append(f"Left out as asked: {quoted(names[j] for j in sorted(dropped))}.")
     columns = [j for j in range(len(names)) if j not in dropped and j not in target.used]
     kept = table.require_all(options.keep, "--keep")
-    encoded = learn(table.only(target.known), columns, kept, y, request)
+    labelled = table.only(target.known)
+    encoded = learn(labelled, columns, kept, y, request)
     matched = target.identifier if options.labels else None
     identifiers = (table.roles.identifier, matched, *encoded.identifiers, target.identifier)
     schema = Schema(
@@ -147,8 +162,36 @@ def _learn_table(table: Table, request: Request, numeric: bool | None) -> Labell
         table.separator if encoded.decimal else None,
     )
     subjects = tuple(dict.fromkeys([*encoded.subjects, *target.subjects]))
-    said = tuple(dict.fromkeys(notes))  # the target and the features may share a decimal comma
-    return Labelled(encoded.X, y, schema, said, None, None, target.groups, subjects, encoded.doubts)
+    warnings = mark_warnings(encoded.X, [feature.name for feature in encoded.features])
+    warnings += _target_marks(y, target.name)
+    if target.groups is None and not subjects:
+        warnings += _subjects_in_names(labelled, [matched, *encoded.identifiers], y)
+    return Labelled(
+        encoded.X,
+        y,
+        schema,
+        tuple(dict.fromkeys(notes)),  # the target and the features may share a decimal comma
+        groups=target.groups,
+        subjects=subjects,
+        doubts=encoded.doubts,
+        times=target.times,
+        dates=tuple(encoded.dates),
+        warnings=tuple(warnings),
+    )
+
+
+def _target_marks(y: np.ndarray, name: str) -> list[str]:
+    return mark_warnings(y[:, None], [name]) if y.dtype.kind == "f" else []
+
+
+def _subjects_in_names(table: Table, identifiers: list[str | None], y: np.ndarray) -> list[str]:
+    """Look for a subject in the samples' headings, and in each column of text that names rows."""
+    found = subject_in_names("of the samples", table.samples.names, y) if table.samples else []
+    for name in filter(None, identifiers):
+        cells = table.cells[:, table.index.find(name)[0]]
+        if not found and cells.text.any():
+            found = subject_in_names(f"in {quote(name)}", cells[cells.text].spell(), y[cells.text])
+    return found
 
 
 def _annotations(table: Table, target: Target) -> tuple[str, ...]:
@@ -183,16 +226,20 @@ def _labelled_rows(rows: SparseRows, schema: Schema, target: Target) -> Matrix:
 
 
 def _read_by_schema(
-    rows: Table | SparseRows, schema: Schema, request: Request, numeric: bool
+    rows: Table | SparseRows, name: str | None, request: Request, numeric: bool, by_place: bool
 ) -> tuple[Matrix, Target]:
-    """Read the schema's features, and the labels, of the rows that have one."""
-    options = request.options
+    """Read the trained features, and the labels under this name, of the rows that have one."""
+    options, schema = request.options, request.trained
+    assert schema
     if isinstance(rows, SparseRows):
-        target = label_rows(*_sparse_labels(rows, request), numeric, by_place=False)
+        target = label_rows(*_sparse_labels(rows, request), numeric, by_place)
+    else:
+        if name == schema.target and not options.labels and not rows.find(name):
+            name = rows.roles.target or name
+        named = replace(request, options=replace(options, target=name))
+        target = label_rows(rows, named, numeric, by_place)
+    if not target.labels:
+        raise InputError("None of its rows has a label. Fill in the target.")
+    if isinstance(rows, SparseRows):
         return _labelled_rows(rows, schema, target), target
-    name = options.target if options.labels else schema.target
-    if rows.roles.target and name and not options.labels and not rows.find(name):
-        name = rows.roles.target
-    named = replace(request, options=replace(options, target=name))
-    target = label_rows(rows, named, numeric, by_place=False)
     return extract(rows.only(target.known), schema.features, request), target

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dcsparse.arrays import Matrix
+from dcsparse.arrays import Matrix, Vector
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +63,9 @@ class Labelled:
     subjects : The other columns that look like a subject who has several rows.
     doubts : For each kept column that may be bookkeeping, the warning to give if it is selected.
     truth : The columns that truly make the target, if the file knows them.
+    times : A number for each row that rises with its time, if the options name a time column.
+    dates : The columns that were left out as dates.
+    warnings : What is doubtful about the table, whichever columns are selected.
     """
 
     X: Matrix
@@ -76,6 +79,9 @@ class Labelled:
     doubts: Mapping[str, str] = field(default_factory=dict)
     truth: frozenset[str] | None = None
     test_groups: np.ndarray | None = None
+    times: Vector | None = None
+    dates: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def is_regression(self) -> bool:

@@ -18,19 +18,22 @@ USUAL_LAMS = (0.4, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 SCORE_DIGITS = 9  # beyond which two scores tie
 
 Scorer = Callable[[Predictor, Sample], float]
+Merits = Callable[[Predictor, Sample, Sample], Vector]
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
     """The held-out score of each candidate, and the place of the one that was chosen.
 
-    `frequency` is the share of the folds in which the chosen one selected each feature.
+    `frequency` is the share of the folds in which the chosen one selected each feature, and
+    `error` the standard error of the best score.
     """
 
     tried: list[Settings]
     scores: Vector
     best: int
     frequency: Vector
+    error: float = 0.0
 
     @property
     def chosen(self) -> Settings:
@@ -66,32 +69,6 @@ def candidates(
     return sorted(tried, key=lambda settings: -settings.lam)
 
 
-def choose(
-    sample: Sample, tried: list[Settings], splits: list[Fold], scorer: Scorer | None = None
-) -> Curve:
-    """Score each candidate on the folds.
-
-    Ties go to the earlier candidate, and one whose model is empty in any fold comes last. With no
-    scorer, the score is that of `merits` on all held-out rows, which are weighed as in the loss.
-    """
-    stakes, by_fold, supports = sample.stakes(), [], []
-    for train, held in splits:
-        fits, test = Learner(sample.part(train)).fit_each(tried), sample.part(held)
-        supports.append([one.support for one in fits])
-        if scorer:
-            by_fold.append([scorer(one, test) for one in fits])
-        else:
-            by_fold.append([float(stakes[held] @ merits(one, test, sample)) for one in fits])
-    if scorer:
-        scores = _mean_where_defined(np.array(by_fold))
-    else:
-        scores = np.sum(by_fold, axis=0) / sum(stakes[held].sum() for _, held in splits)
-    best = _best(scores, supports)
-    selected = np.concatenate([fold[best] for fold in supports])
-    frequency = np.bincount(selected, minlength=sample.X.shape[1]) / len(splits)
-    return Curve(tried, scores, best, frequency)
-
-
 def merits(fitted: Predictor, test: Sample, whole: Sample) -> Vector:
     """Score each held-out row, so that the mean is an accuracy, or in a regression R²."""
     if not whole.kind.is_regression:
@@ -102,14 +79,53 @@ def merits(fitted: Predictor, test: Sample, whole: Sample) -> Vector:
     return 1 - ((fitted.predict(test.X) - test.y) / size) ** 2 / variance
 
 
-def _mean_where_defined(by_fold: Matrix) -> Vector:
+def choose(
+    sample: Sample,
+    tried: list[Settings],
+    splits: list[Fold],
+    scorer: Scorer | None = None,
+    merits: Merits = merits,
+    errors_allowed: float = 0.0,
+) -> Curve:
+    """Score each candidate on the folds, and choose the first that is as good as the best.
+
+    It may fall short by `errors_allowed` standard errors. One whose model is empty in any fold
+    comes last. With no scorer, the score is the mean of `merits` over all held-out rows, which are
+    weighed as in the loss.
+    """
+    stakes, by_fold, supports = sample.stakes(), [], []
+    for train, held in splits:
+        fits, test = Learner(sample.part(train)).fit_each(tried), sample.part(held)
+        supports.append([one.support for one in fits])
+        if scorer:
+            by_fold.append([scorer(one, test) for one in fits])
+        else:
+            by_fold.append([float(stakes[held] @ merits(one, test, sample)) for one in fits])
+    if scorer:
+        sums = _where_defined(np.array(by_fold))
+        sizes = np.ones(len(sums))
+    else:
+        sums, sizes = np.array(by_fold), np.array([stakes[held].sum() for _, held in splits])
+    scores = sums.sum(axis=0) / sizes.sum()
+    best = _best(scores, supports)
+    # With folds of one size, this is the standard deviation of their scores over √folds.
+    spread = np.linalg.norm(sums[:, best] - scores[best] * sizes) / sizes.sum()
+    error = float(spread * np.sqrt(sizes.size / max(sizes.size - 1, 1)))
+    if errors_allowed:
+        best = _best(np.minimum(scores, scores[best] - errors_allowed * error), supports)
+    selected = np.concatenate([fold[best] for fold in supports])
+    frequency = np.bincount(selected, minlength=sample.X.shape[1]) / len(splits)
+    return Curve(tried, scores, best, frequency, error)
+
+
+def _where_defined(by_fold: Matrix) -> Matrix:
     defined = ~np.isnan(by_fold).any(axis=1)
     if not defined.any():
         raise InputError(
             "The scorer is undefined on every fold; use folds that hold each class and several "
             "rows, or another scorer."
         )
-    return by_fold[defined].mean(axis=0)
+    return by_fold[defined]
 
 
 def _best(scores: Vector, supports: list[list[Indices]]) -> int:

@@ -1,20 +1,18 @@
 """Cross-validation around the whole procedure, so that no scored row took part in any choice."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import starmap
 
 import numpy as np
 
 from dcsparse.arrays import Indices, Matrix
 from dcsparse.selection.choosing import Curve
-from dcsparse.selection.folds import NEVER, splits_of
+from dcsparse.selection.folds import Fold
 from dcsparse.selection.learner import smaller
-from dcsparse.study.holdout import FOLDS, Relatives
-from dcsparse.study.metrics import HeldOut
-from dcsparse.study.procedure import Procedure, learn, learn_smaller, learner_of, rule_of
-
-Scored = tuple[Indices, list[Matrix]]  # a fold's features, and its held-out scores at each size
+from dcsparse.study.holdout import FOLDS, Holdout
+from dcsparse.study.metrics import CRITERIA, HeldOut, held_out, joined
+from dcsparse.study.procedure import Procedure
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +21,13 @@ class Assessment:
 
     Attributes
     ----------
-    selections : For each feature, the number of folds that selected it.
-    curve : The score of each size up to a given `max_features`.
+    repeats : The held-out rows of each cross-validation.
+    folds, selections : The number of folds in them all, and of those that selected each feature.
+    curve : The score of each size up to a given one.
     """
 
+    repeats: list[HeldOut]
     folds: int
-    held_out: HeldOut
     selections: Indices
     curve: Curve | None
 
@@ -36,49 +35,58 @@ class Assessment:
 def assess(
     X: Matrix,
     y: np.ndarray,
-    relatives: Relatives,
+    holdout: Holdout,
     procedure: Procedure,
+    repeats: int = 1,
     advance: Callable[[], None] = lambda: None,
     in_parallel: bool = False,
 ) -> Assessment | None:
-    """Predict each fold from the others. None means that fewer than two classes can spare a row."""
-    folds = relatives.folds(y)
-    if np.unique(y[folds != NEVER]).size < 2:
+    """Predict each fold from the others, anew with each further seed. None if there is no fold."""
+    holdouts = [replace(holdout, seed=holdout.seed + repeat) for repeat in range(repeats)]
+    plan = [(one, fold) for one in holdouts for fold in one.splits(y)]
+    if not plan:
         return None
-    splits, selections, scores = splits_of(folds), np.zeros(X.shape[1], np.intp), []
-    tasks = (
-        (X[train], y[train], X[held], relatives.part(train), procedure) for train, held in splits
-    )
-    for support, by_size in _on_workers(tasks) if in_parallel else starmap(_scored, tasks):
-        scores.append(by_size)
+    tasks = ((X, y, one, fold, procedure) for one, fold in plan)
+    results = _on_workers(tasks) if in_parallel else starmap(_fold_result, tasks)
+    selections, by_seed = np.zeros(X.shape[1], np.intp), dict[int, list[list[HeldOut]]]()
+    for (one, _), (support, by_size) in zip(plan, results, strict=True):
+        by_seed.setdefault(one.seed, []).append(by_size)
         selections[support] += 1
         advance()
-    rows, classes = np.concatenate([held for _, held in splits]), procedure.ordered(y)
-    truth = np.array([classes.index(name) for name in y[rows].tolist()])
-    held_out = [
-        HeldOut(classes, truth, np.concatenate(parts), relatives.families[rows])
-        for parts in zip(*scores, strict=True)
+    held = [list(map(joined, zip(*folds, strict=True))) for folds in by_seed.values()]
+    curve, criterion = None, CRITERIA[procedure.loss]
+    is_size_given = procedure.settings.max_features is not None and not procedure.rule
+    if is_size_given and criterion.name in held[0][-1].figures:
+        values = [[one.figures[criterion.name].value for one in sizes[:-1]] for sizes in held]
+        scores = criterion.sign * np.mean(values, axis=0)
+        tried = smaller(procedure.settings)[: scores.size]
+        curve = Curve(tried, scores, scores.size - 1, selections / len(plan))
+    return Assessment([sizes[-1] for sizes in held], len(plan), selections, curve)
+
+
+def _fold_result(
+    X: Matrix, y: np.ndarray, holdout: Holdout, fold: Fold, procedure: Procedure
+) -> tuple[Indices, list[HeldOut]]:
+    """Give a fold's features, and its rows as predicted at each size and then at the threshold."""
+    (train, held), classes = fold, procedure.classes(y)
+    X_train, X_held, inner = X[train], X[held], holdout.part(train)
+    learner = procedure.learner(X_train, y[train])
+    fits = [*procedure.learn_smaller(learner), procedure.learn(learner, inner)[0]]
+    threshold = procedure.threshold(learner.sample, inner, fits[-1].settings)
+    return fits[-1].support, [
+        held_out(
+            procedure.rule_of(one, X_train, cut),
+            X_held[:, one.support],
+            y[held],
+            holdout.families[held],
+            classes,
+        )
+        for one, cut in [*((one, 0.0) for one in fits), (fits[-1], threshold)]
     ]
-    curve = None
-    if procedure.settings.max_features is not None:
-        accuracies = np.array([one.balanced_accuracy for one in held_out])
-        tried = smaller(procedure.settings)[: len(held_out)]
-        curve = Curve(tried, accuracies, len(tried) - 1, selections / len(splits))
-    return Assessment(len(splits), held_out[-1], selections, curve)
 
 
-def _scored(
-    X: Matrix, y: np.ndarray, X_held: Matrix, relatives: Relatives, procedure: Procedure
-) -> Scored:
-    learner = learner_of(X, y)
-    fits = [*learn_smaller(learner, procedure.settings), learn(learner, relatives, procedure)[0]]
-    rules = [rule_of(one, X, procedure) for one in fits]
-    scores = [rule.scores(X_held[:, one.support]) for rule, one in zip(rules, fits, strict=True)]
-    return fits[-1].support, scores
-
-
-def _on_workers(tasks: Iterable[tuple]) -> Iterable[Scored]:
+def _on_workers(tasks: Iterable[tuple]) -> Iterable[tuple[Indices, list[HeldOut]]]:
     from joblib import Parallel, cpu_count, delayed
 
     parallel = Parallel(min(FOLDS, cpu_count()), return_as="generator")
-    return parallel(starmap(delayed(_scored), tasks))
+    return parallel(starmap(delayed(_fold_result), tasks))

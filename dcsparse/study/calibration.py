@@ -15,15 +15,18 @@ MOST_STEPS, MOST_HALVINGS = 100, 40
 class Calibration:
     """Class k has a probability in proportion to exp(slope_k · score_k + offset_k).
 
-    Of two classes, the first has the score 0.
+    Of two classes, the first has the score 0. If each score is the log-odds of its class
+    `against_rest`, it is first replaced by log(1 / (1 + exp(−score))).
     """
 
     slopes: Vector
     offsets: Vector
+    against_rest: bool = False
 
     def probabilities(self, scores: Matrix) -> Matrix:
         """Give one column for each class."""
-        return np.exp(_log_shares(class_scores(scores) * self.slopes + self.offsets))
+        scores = -np.logaddexp(0, -scores) if self.against_rest else class_scores(scores)
+        return np.exp(_log_shares(scores * self.slopes + self.offsets))
 
 
 def calibrate(scores: Matrix, truth: Indices) -> Calibration:

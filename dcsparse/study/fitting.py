@@ -1,28 +1,30 @@
 """Fit a model to a user's table, and measure it."""
 
 import warnings
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from time import process_time
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from dcsparse.arrays import Indices, Vector, dense
-from dcsparse.datasets import leaks
 from dcsparse.datasets.missing import filled
+from dcsparse.errors import InputError
 from dcsparse.losses.conditioning import SwampedColumnWarning
-from dcsparse.readers import Labelled, class_order
+from dcsparse.readers import Labelled, quote
 from dcsparse.selection.choosing import Curve
-from dcsparse.selection.folds import rare_classes
+from dcsparse.study import doubts
 from dcsparse.study.assessment import Assessment, assess
 from dcsparse.study.calibration import calibrate
-from dcsparse.study.holdout import FOLDS, Relatives
-from dcsparse.study.model import SavedModel
-from dcsparse.study.procedure import Procedure, learn, learner_of, rule_of
+from dcsparse.study.holdout import Holdout
+from dcsparse.study.metrics import HeldOutClasses
+from dcsparse.study.model import Rule, SavedModel, Training
+from dcsparse.study.options import FitOptions
+from dcsparse.study.procedure import Procedure
+from dcsparse.study.scorecard import Scorecard
 
-STEPS = FOLDS + 1
 MOST_COPIED = 10_000_000  # values; each worker needs several copies of them
 WORTH_WORKERS = 3.0  # CPU seconds of one fit; starting a worker costs about half of that
 
@@ -39,6 +41,7 @@ class Fit:
     """
 
     data: Labelled
+    options: FitOptions
     procedure: Procedure
     model: SavedModel
     support: Indices
@@ -48,54 +51,72 @@ class Fit:
     assessment: Assessment | None
     warnings: tuple[str, ...]
 
-    @property
-    def class_sizes(self) -> dict[str, int]:
-        sizes = Counter(self.data.y.tolist())
-        return {name: sizes[name] for name in class_order(sizes)}
+    @cached_property
+    def scorecard(self) -> Scorecard | None:
+        if self.assessment is None:
+            return None
+        return Scorecard.of(self.assessment.repeats, self.data.y, self.options.prevalence)
 
 
 def fit_table(
-    data: Labelled, procedure: Procedure, advance: Callable[[], None] = lambda: None
+    data: Labelled, options: FitOptions, advance: Callable[[], None] = lambda: None
 ) -> Fit:
-    """Fit all rows, then each fold. `advance` is called up to `STEPS` times."""
-    relatives = Relatives.of(data.X, data.groups)
+    """Fit all rows, then each fold. `advance` is called after each."""
+    procedure = options.procedure(data)
+    holdout = Holdout.of(data.X, data.groups, data.times, options.seed)
+    if options.time and not holdout.splits(data.y):
+        raise InputError(
+            f"--time {quote(options.time)} leaves nothing to hold out. That takes earlier rows "
+            f"whose targets differ, and later rows{' of other groups' * bool(options.group)}. "
+            "Add such rows, or leave out --time."
+        )
     # On matrices this small, more threads only spin.
     with threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        began, learner = process_time(), learner_of(data.X, data.y)
-        classifier, curve = learn(learner, relatives, procedure)
-        learner.warn_of_doubts(classifier)
+        began, learner = process_time(), procedure.learner(data.X, data.y)
+        fitted, curve = procedure.learn(learner, holdout)
+        threshold = procedure.threshold(learner.sample, holdout, fitted.settings)
+        learner.warn_of_doubts(fitted)
         del learner  # the folds need its memory
-        doubts = [_worded(one.message, data) for one in caught]
-        is_worth_workers = process_time() - began > WORTH_WORKERS and data.X.size < MOST_COPIED
+        shortfalls = [_worded(one.message, data) for one in caught]
+        is_slow = (process_time() - began) * options.repeats > WORTH_WORKERS
+        in_parallel = is_slow and data.X.size < MOST_COPIED
         advance()
-        assessment = assess(data.X, data.y, relatives, procedure, advance, is_worth_workers)
-    support, rule = classifier.support, rule_of(classifier, data.X, procedure)
+        assessment = assess(
+            data.X, data.y, holdout, procedure, options.repeats, advance, in_parallel
+        )
+    support, X = fitted.support, dense(data.X[:, fitted.support])
     schema = replace(data.schema, features=tuple(data.schema.features[j] for j in support))
-    held = assessment.held_out if assessment else None
+    rule = _calibrated(procedure.rule_of(fitted, data.X, threshold), assessment)
+    # Beside a lone tick mark a blank means no, and the model file must say so too.
+    rule = replace(rule, fill=np.where([len(f.levels) == 1 for f in schema.features], 0, rule.fill))
+    used = np.union1d(support, np.flatnonzero(assessment.selections)) if assessment else support
+    found = [
+        *shortfalls,
+        *doubts.of_columns(data, support, used),
+        *doubts.of_rows(data, options.group),
+        *doubts.of_threshold(data.y, rule, options.sensitivity),
+    ]
     return Fit(
         data,
+        options,
         procedure,
-        SavedModel(schema, rule, calibrate(held.scores, held.truth) if held else None),
+        SavedModel(schema, rule, procedure.loss, Training.of(X, rule.fill)),
         support,
-        filled(dense(data.X[:, support]), rule.fill).std(axis=0),
-        classifier.status,
+        filled(X, rule.fill).std(axis=0),
+        fitted.status,
         (curve or assessment.curve) if assessment else None,
         assessment,
-        tuple(dict.fromkeys([*doubts, *_doubts_of_data(data, support)])),
+        tuple(dict.fromkeys(found)),
     )
 
 
-def _doubts_of_data(data: Labelled, support: Indices) -> list[str]:
-    columns = (data.schema.features[j].column for j in support)
-    subjects = data.subjects if data.groups is None else ()
-    first = leaks.copies(data.X, data.groups)
-    return [
-        *(data.doubts[column] for column in columns if column in data.doubts),
-        *rare_classes(np.asarray(data.y), data.groups, FOLDS),
-        *(leaks.subject_note(name, "--group") for name in subjects),
-        *([] if first is None else [leaks.copies_note(first, data.groups is None)]),
-    ]
+def _calibrated(rule: Rule, assessment: Assessment | None) -> Rule:
+    """Give probabilities to a classifier that has none. Repeats do not change the model."""
+    held = assessment and assessment.repeats[0]
+    if rule.calibration or not isinstance(held, HeldOutClasses) or len(held.scored) < 2:
+        return rule
+    return replace(rule, calibration=calibrate(held.scores, held.truth))
 
 
 def _worded(warning: Warning | str, data: Labelled) -> str:

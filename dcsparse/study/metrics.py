@@ -1,104 +1,202 @@
 """Measures of how well held-out rows were predicted."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from dcsparse.arrays import Indices, Matrix, Vector, class_scores, winners
 from dcsparse.selection.roc import roc_curve
-from dcsparse.wilson import wilson_interval
+from dcsparse.study import intervals
+from dcsparse.study.intervals import Estimate
+from dcsparse.study.model import Rule
 
-NORMAL_QUANTILE = 1.96  # for 95%
 # The folds' models share training rows, so their errors are correlated, and a row is worth less
 # than an independent trial. `benchmarks.interval` checks this factor on the variance.
 OVERLAP = 2.0
 
 
+@dataclass(frozen=True)
+class Criterion:
+    """The figure by which a loss's models are compared. Times `sign`, more of it is better."""
+
+    name: str
+    form: str
+    sign: int = 1
+
+    def written(self, score: float) -> str:
+        return format(self.sign * score + 0, self.form)
+
+
+CRITERIA = {
+    "hinge": Criterion("balanced accuracy", ".1%"),
+    "logistic": Criterion("Brier score", ".3f", -1),
+    "squared": Criterion("R²", ".3f"),
+}
+
+
 @dataclass(frozen=True, eq=False)
-class HeldOut:
-    """Rows that were each scored by a model made without them.
+class HeldOutNumbers:
+    """Rows whose numbers were each predicted by a model made without them.
 
     Attributes
     ----------
-    truth : Each row's class, as a position in `classes`. A class may have no row here.
-    scores : Of shape (rows, 1) for two classes, and otherwise (rows, classes).
     families : A number that related rows share.
+    overlap : The factor on each variance: 1 if one model predicted all the rows.
+    """
+
+    truth: Vector
+    predicted: Vector
+    families: Indices
+    overlap: float = 1.0
+
+    @property
+    def spread(self) -> float:
+        """The root mean squared error of predicting these rows' mean."""
+        return self._unit * float(np.std(self.truth / self._unit))
+
+    @property
+    def _unit(self) -> float:
+        return float(np.ptp([self.truth, self.predicted])) or 1.0  # in which no square overflows
+
+    @cached_property
+    def figures(self) -> dict[str, Estimate]:
+        """The RMSE, and unless the truth is constant R² = 1 − Σ error² / Σ(y − ȳ)²."""
+        errors = ((self.predicted - self.truth) / self._unit) ** 2
+        square = intervals.ratio(errors, np.ones_like(errors), self.families, self.overlap)
+        found = {"RMSE": Estimate(*self._unit * np.sqrt(square))}
+        if np.ptp(self.truth):
+            bases = ((self.truth - self.truth.mean()) / self._unit) ** 2
+            found["R²"] = intervals.ratio(errors, bases, self.families, self.overlap).complement()
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOutClasses:
+    """Rows whose classes were each predicted by a model made without them.
+
+    Attributes
+    ----------
+    truth, predicted : Each row's class, as a position in `classes`. A class may have no row here.
+    scores : Of shape (rows, 1) for two classes, and otherwise (rows, classes).
+    probabilities : Of shape (rows, classes), if the models give any.
+    families, overlap : As in `HeldOutNumbers`.
     """
 
     classes: tuple[str, ...]
     truth: Indices
+    predicted: Indices
     scores: Matrix
     families: Indices
+    probabilities: Matrix | None = None
+    overlap: float = 1.0
 
     @cached_property
     def confusion(self) -> Matrix:
         """The count of rows for each true class (down) and predicted class (across)."""
         counts = np.zeros((len(self.classes), len(self.classes)), np.intp)
-        np.add.at(counts, (self.truth, winners(self.scores)), 1)
+        np.add.at(counts, (self.truth, self.predicted), 1)
         return counts
 
     @property
-    def scored(self) -> Indices:
+    def scored(self) -> list[int]:
         """The classes that have rows here."""
-        return np.unique(self.truth)
+        return np.unique(self.truth).tolist()
 
     @property
-    def recalls(self) -> Vector:
-        """The share predicted rightly, of each class in `scored`."""
-        return self.confusion.diagonal()[self.scored] / self.confusion.sum(axis=1)[self.scored]
-
-    @property
-    def accuracy(self) -> float:
-        return float(self.confusion.trace() / self.truth.size)
-
-    @property
-    def largest_share(self) -> float:
-        return float(self.confusion.sum(axis=1).max() / self.truth.size)
-
-    @property
-    def balanced_accuracy(self) -> float:
-        return float(self.recalls.mean())
+    def shares(self) -> Vector:
+        return self.confusion.sum(axis=1) / self.truth.size
 
     @property
     def chance(self) -> float:
         """The balanced accuracy of guessing."""
-        return 1 / self.scored.size
+        return 1 / len(self.scored)
 
     @property
-    def interval(self) -> tuple[float, float]:
-        """A 95% interval for the balanced accuracy.
-
-        Each class's recall gets Wilson's interval, and their distances from the recalls are added
-        in squares (Newcombe's method). A family of rows counts as one trial.
-        """
-        trials = np.array([_trials(self.families[self.truth == k]) for k in self.scored]) / OVERLAP
-        recalls = self.recalls
-        ends = wilson_interval(recalls, trials, NORMAL_QUANTILE)
-        below, above = (np.linalg.norm(end - recalls) for end in ends)
-        mean, count = self.balanced_accuracy, recalls.size
-        return max(mean - float(below) / count, 0.0), min(mean + float(above) / count, 1.0)
+    def plain_brier(self) -> float:
+        """The Brier score of giving each row the classes' shares."""
+        return float(brier_terms(np.tile(self.shares, (self.truth.size, 1)), self.truth).mean())
 
     @cached_property
-    def roc_curves(self) -> dict[str, tuple[Vector, Vector]]:
+    def roc_curves(self) -> dict[int, tuple[Vector, Vector]]:
         """The false and true positive rates of the second class, or of each against the rest.
 
         Rows are ranked by how far the class's score leads the best of the others.
         """
-        scores = class_scores(self.scores)
+        scores, scored = class_scores(self.scores), self.scored
         return {
-            self.classes[k]: roc_curve(
-                scores[:, k] - np.delete(scores, k, axis=1).max(axis=1), self.truth == k
-            )
-            for k in ([1] if len(self.classes) == 2 else self.scored.tolist())
+            k: roc_curve(scores[:, k] - np.delete(scores, k, axis=1).max(axis=1), self.truth == k)
+            for k in ([1] if len(self.classes) == 2 else scored)
+            if len(scored) > 1
         }
 
-    @property
-    def area_under_roc(self) -> float:
-        return float(np.mean([np.trapezoid(up, across) for across, up in self.roc_curves.values()]))
+    @cached_property
+    def figures(self) -> dict[str, Estimate]:
+        """Each measure that the classes of these rows allow."""
+        right = self.predicted == self.truth
+        recalls = {k: self._share(right, self.truth == k) for k in self.scored}
+        found = {"accuracy": self._share(right, slice(None))}
+        if len(recalls) > 1:
+            found["balanced accuracy"] = intervals.mean_of_shares([*recalls.values()])
+            found["AUC"] = Estimate(*np.mean([self._area(k) for k in self.roc_curves], axis=0))
+        if len(self.classes) == 2:
+            found |= {("specificity", "sensitivity")[k]: one for k, one in recalls.items()}
+        if self.probabilities is not None:
+            terms = brier_terms(self.probabilities, self.truth)
+            brier = intervals.ratio(terms, np.ones_like(terms), self.families, self.overlap)
+            # Where no row was far off, the next one still may be.
+            worst = 1 + (len(self.classes) > 2)
+            high = max(brier.high, brier.value + worst / self._trials(slice(None)))
+            found["Brier score"] = brier._replace(high=min(high, worst))
+        return found
+
+    def _trials(self, rows: np.ndarray | slice) -> float:
+        return intervals.trials_of(self.families[rows]) / self.overlap
+
+    def _share(self, right: np.ndarray, rows: np.ndarray | slice) -> Estimate:
+        return intervals.share(float(right[rows].mean()), self._trials(rows))
+
+    def _area(self, k: int) -> Estimate:
+        across, up = self.roc_curves[k]
+        trials = self._trials(self.truth == k), self._trials(self.truth != k)
+        return intervals.area(float(np.trapezoid(up, across)), *trials)
 
 
-def _trials(families: Indices) -> float:
-    """Count the independent trials, (Σm)² / Σm², if a family of m rows is right or wrong as one."""
-    sizes = np.unique(families, return_counts=True)[1]
-    return float(sizes.sum() ** 2 / (sizes @ sizes))
+HeldOut: TypeAlias = HeldOutNumbers | HeldOutClasses
+
+
+def brier_terms(probabilities: Matrix, truth: Indices) -> Vector:
+    """Give each row's Σ(probability − outcome)² over the classes. Of two, only one counts."""
+    count = probabilities.shape[1]
+    squares = (probabilities - (truth[:, None] == np.arange(count))) ** 2
+    return squares[:, 1] if count == 2 else squares.sum(axis=1)
+
+
+def held_out(
+    rule: Rule, X: Matrix, y: np.ndarray, families: Indices, classes: tuple[str, ...]
+) -> HeldOut:
+    """Predict rows by a rule. If it lacks some of the classes, they score below the others."""
+    scores = rule.scores(X)
+    if not classes:
+        return HeldOutNumbers(y, scores[:, 0], families)
+    known = np.array([classes.index(name) for name in rule.classes])
+    names, codes = np.unique(y, return_inverse=True)
+    truth = np.array([classes.index(name) for name in names.tolist()])[codes]
+    predicted, probabilities = known[winners(scores - rule.threshold)], None
+    if rule.calibration:
+        probabilities = np.zeros((len(y), len(classes)))
+        probabilities[:, known] = rule.calibration.probabilities(scores)
+    if rule.classes != classes:
+        own = class_scores(scores)
+        scores = np.repeat(own.min(axis=1, keepdims=True) - 1, len(classes), axis=1)
+        scores[:, known] = own
+    return HeldOutClasses(classes, truth, predicted, scores, families, probabilities)
+
+
+def joined(folds: Sequence[HeldOut]) -> HeldOut:
+    """Put together the folds of one cross-validation."""
+    names = [name for name, value in vars(folds[0]).items() if isinstance(value, np.ndarray)]
+    rows: dict = {name: np.concatenate([getattr(one, name) for one in folds]) for name in names}
+    return replace(folds[0], overlap=OVERLAP, **rows)

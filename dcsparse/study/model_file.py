@@ -11,10 +11,11 @@ from dcsparse.errors import InputError
 from dcsparse.readers import Feature, Schema, about, limits, read_bytes
 from dcsparse.storage import write_atomically
 from dcsparse.study.calibration import Calibration
-from dcsparse.study.model import Rule, SavedModel
+from dcsparse.study.metrics import CRITERIA
+from dcsparse.study.model import Rule, SavedModel, Training
 
 FORMAT = "dcsparse-model"
-VERSIONS = (1, 2)  # alike but for the keys of `reading`, some of which version 1 may ignore
+VERSIONS = (1, 2, 3)  # a model is saved in the first whose readers would not misread it
 _REMEDY = "Give a file that `dcsparse fit --out` wrote"
 
 
@@ -55,21 +56,37 @@ class _Reading(_Part):
 class _Calibration(_Part):
     slopes: list[float]
     offsets: list[float]
+    against_rest: bool = False
+
+
+class _Training(_Part):
+    rows: int
+    low: list[float]
+    high: list[float]
 
 
 class _Document(_Part):
     format: str
     version: int
-    classes: Annotated[list[str], Field(min_length=2)]
+    loss: str = "hinge"
+    classes: list[str]
     features: list[str]
     terms: list[_Term]
     intercepts: list[float]
+    threshold: float = 0.0
     reading: _Reading
     calibration: _Calibration | None = None  # a reader that skips it still predicts rightly
+    training: _Training | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        scores = 1 if len(self.classes) == 2 else len(self.classes)
+        if self.loss not in CRITERIA:
+            raise ValueError(f"the loss must be one of {', '.join(CRITERIA)}")
+        if len(self.classes) == 1 or bool(self.classes) == (self.loss == "squared"):
+            raise ValueError("there must be two or more classes, or under the squared loss none")
+        scores = 1 if len(self.classes) <= 2 else len(self.classes)
+        if self.threshold and len(self.classes) != 2:
+            raise ValueError("only two classes can have a threshold")
         if {len(self.intercepts), *(len(term.weights) for term in self.terms)} != {scores}:
             raise ValueError(f"the intercepts and each term's weights must number {scores}")
         if set(self.features) != {term.column for term in self.terms}:
@@ -77,6 +94,11 @@ class _Document(_Part):
         fitted = self.calibration
         if fitted and {len(fitted.slopes), len(fitted.offsets)} != {len(self.classes)}:
             raise ValueError("the calibration must have a slope and an offset for each class")
+        if fitted and (not self.classes or (fitted.against_rest and scores == 1)):
+            raise ValueError("the calibration does not suit the classes")
+        seen = self.training
+        if seen and {len(seen.low), len(seen.high)} != {len(self.terms)}:
+            raise ValueError("the training must have a low and a high value for each term")
         for term in self.terms:
             if term.level not in self.reading.categories.get(term.column, [None]):
                 raise ValueError(f"the level of {term.column!r} is not among its categories")
@@ -84,9 +106,12 @@ class _Document(_Part):
 
 
 def save(model: SavedModel, path: Path) -> None:
-    schema, rule, calibration = model.schema, model.rule, None
-    if fitted := model.calibration:
-        calibration = _Calibration(slopes=fitted.slopes.tolist(), offsets=fitted.offsets.tolist())
+    schema, rule, calibration, training = model.schema, model.rule, None, None
+    if fitted := rule.calibration:
+        slopes, offsets = fitted.slopes.tolist(), fitted.offsets.tolist()
+        calibration = _Calibration(slopes=slopes, offsets=offsets, against_rest=fitted.against_rest)
+    if seen := model.training:
+        training = _Training(rows=seen.rows, low=seen.low.tolist(), high=seen.high.tolist())
     terms = zip(schema.features, rule.fill.tolist(), rule.weights.T.tolist(), strict=True)
     reading = _Reading(
         target=schema.target,
@@ -103,9 +128,11 @@ def save(model: SavedModel, path: Path) -> None:
         sheet=schema.sheet,
         separator=schema.separator,
     )
+    is_scored_anew = not rule.classes or rule.threshold or (fitted and fitted.against_rest)
     document = _Document(
         format=FORMAT,
-        version=reading.least_version,
+        version=3 if is_scored_anew else reading.least_version,
+        loss=model.loss,
         classes=list(rule.classes),
         features=model.columns,
         terms=[
@@ -113,7 +140,9 @@ def save(model: SavedModel, path: Path) -> None:
             for feature, fill, weights in terms
         ],
         intercepts=rule.intercepts.tolist(),
+        threshold=rule.threshold,
         calibration=calibration,
+        training=training,
         reading=reading,
     )
     write_atomically(path, json.dumps(document.model_dump(), indent=2, ensure_ascii=False) + "\n")
@@ -141,10 +170,15 @@ def load(path: Path) -> SavedModel:
     )
     weights = np.reshape([term.weights for term in terms], (len(terms), len(document.intercepts)))
     fill = np.array([term.fill for term in terms])
-    rule = Rule(tuple(document.classes), weights.T, np.array(document.intercepts), fill)
-    if (fitted := document.calibration) is None:
-        return SavedModel(schema, rule)
-    return SavedModel(schema, rule, Calibration(np.array(fitted.slopes), np.array(fitted.offsets)))
+    calibration, training = None, None
+    if fitted := document.calibration:
+        slopes, offsets = np.array(fitted.slopes), np.array(fitted.offsets)
+        calibration = Calibration(slopes, offsets, fitted.against_rest)
+    if seen := document.training:
+        training = Training(seen.rows, np.array(seen.low), np.array(seen.high))
+    classes, intercepts = tuple(document.classes), np.array(document.intercepts)
+    rule = Rule(classes, weights.T, intercepts, fill, document.threshold, calibration)
+    return SavedModel(schema, rule, document.loss, training)
 
 
 def _parse(content: bytes) -> _Document:

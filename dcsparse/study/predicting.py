@@ -4,6 +4,7 @@ from pathlib import Path
 
 from dcsparse.arrays import Matrix
 from dcsparse.readers import FileOptions, read_unlabelled
+from dcsparse.study.doubts import far_values
 from dcsparse.study.model import SavedModel, missing_value_notes
 from dcsparse.text import csv_of, printable
 
@@ -16,15 +17,19 @@ UNCALIBRATED = (
 def predict_file(
     model: SavedModel, path: Path, options: FileOptions, with_scores: bool
 ) -> tuple[str, list[str]]:
-    """Give each row's class as CSV, if asked with its scores and probabilities, and the notes."""
-    data = read_unlabelled(path, model.schema, options)
+    """Give each row's prediction as CSV, if asked with scores and probabilities, and the notes."""
+    data, rule = read_unlabelled(path, model.schema, options), model.rule
     notes = [*data.notes, *missing_value_notes(data.X, model.schema.features)]
-    columns, classes = {"prediction": model.rule.predict(data.X).tolist()}, model.rule.classes
-    if with_scores:
-        scores = model.rule.scores(data.X)
-        columns |= _named("score", scores, classes)
-        if model.calibration:
-            columns |= _named("probability", model.calibration.probabilities(scores), classes)
+    notes += (f"Warning: {one}" for one in far_values(data.X, model))
+    predicted = rule.predict(data.X).tolist()
+    columns = {"prediction": predicted if rule.classes else [f"{y + 0:.15g}" for y in predicted]}
+    if with_scores and not rule.classes:
+        notes.append("A regression's score is its prediction, so --scores adds nothing.")
+    elif with_scores:
+        scores = rule.scores(data.X)
+        columns |= _named("score", scores, rule.classes)
+        if rule.calibration:
+            columns |= _named("probability", rule.calibration.probabilities(scores), rule.classes)
         else:
             notes.append(UNCALIBRATED)
     if data.identifiers:

@@ -1,27 +1,26 @@
-"""How `fit` makes a model of some rows, by the user's options: the fill, the size, the weights."""
+"""How `fit` makes a model of some rows: the fill, the size, the weights and the threshold."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import floor
 
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Matrix
+from dcsparse.arrays import TIE, Mask, Matrix, Vector
 from dcsparse.datasets.missing import filled, medians
-from dcsparse.errors import InputError, suggest
+from dcsparse.losses.named import LOSSES
 from dcsparse.losses.standardise import SPARSE_BELOW
-from dcsparse.methods import method_named, require_ability
 from dcsparse.methods.method import Settings
-from dcsparse.readers import Labelled, class_order, quote, quoted
-from dcsparse.selection.choosing import USUAL_LAMS, Curve, candidates, choose, usual_size
+from dcsparse.readers import class_order
+from dcsparse.selection.choosing import Curve, candidates, choose, merits, usual_size
 from dcsparse.selection.learner import Learner, Predictor
 from dcsparse.selection.sample import Sample
-from dcsparse.study.holdout import Relatives
+from dcsparse.study.calibration import Calibration
+from dcsparse.study.holdout import Holdout
+from dcsparse.study.metrics import brier_terms
 from dcsparse.study.model import Rule
-from dcsparse.text import counted
 
-CHOOSING_METHOD, GIVEN_SIZE_METHOD = "forward", "search"
-TIME_LIMIT = 20.0  # seconds for each fit by a method that may otherwise run for ever
+RULES = {"best": 0.0, "one-se": 1.0}  # the standard errors by which a smaller size may fall short
 
 
 @dataclass(frozen=True)
@@ -30,78 +29,102 @@ class Procedure:
 
     Attributes
     ----------
-    chooses_size : Cross-validation picks the size or the λ, in place of that of the settings.
+    rule : How cross-validation picks the size or the λ. With None, the settings give it.
     positive : The class that a high score means, of two.
+    sensitivity : The share of that class which the threshold should let through.
     """
 
     settings: Settings
-    chooses_size: bool
+    rule: str | None
+    loss: str = "hinge"
     positive: str | None = None
-
-    @classmethod
-    def of(
-        cls, method: str | None, lam: float | None, max_features: int | None, includes: bool = False
-    ) -> "Procedure":
-        """Check the options that can be checked before any file is read."""
-        if lam is not None and max_features is not None:
-            raise InputError("--lam and --max-features both set the model's size. Give only one.")
-        if lam is not None and not 0 < lam < 1:
-            raise InputError(f"--lam must lie strictly between 0 and 1, not {lam}. Try 0.05.")
-        if max_features is not None and max_features < 1:
-            raise InputError(f"--max-features must be at least 1, not {max_features}.")
-        chooses_size = lam is None and max_features is None
-        usual = CHOOSING_METHOD if chooses_size else GIVEN_SIZE_METHOD
-        chosen = method_named(usual if method is None else method)
-        if max_features is not None:
-            require_ability(chosen, "takes_max_features", "take --max-features", "use --method")
-        if includes:
-            require_ability(chosen, "takes_include", "take --include", "use --method")
-        price = USUAL_LAMS[0] if chooses_size else lam or 0.0
-        limit = TIME_LIMIT if chosen.needs_time_limit else None
-        return cls(
-            Settings(chosen, price, max_features=max_features, time_limit=limit), chooses_size
-        )
+    sensitivity: float | None = None
 
     @property
     def most_features(self) -> int:
         return self.settings.max_features or usual_size(len(self.settings.include))
 
-    def ordered(self, labels: np.ndarray) -> tuple[str, ...]:
+    def classes(self, y: np.ndarray) -> tuple[str, ...]:
         """List the classes in the user's order, with the positive one last."""
-        return tuple(sorted(class_order(np.unique(labels)), key=lambda name: name == self.positive))
+        found = () if LOSSES[self.loss].is_regression else class_order(np.unique(y))
+        return tuple(sorted(found, key=lambda name: name == self.positive))
+
+    def learner(self, X: Matrix, y: np.ndarray) -> Learner:
+        """Pose the loss. Only the hinge weighs classes equally, which would bias a probability."""
+        weighing = "balanced" if self.loss == "hinge" else None
+        return Learner(Sample.of(_prepared(X), y, np.ones(len(y)), weighing, LOSSES[self.loss]))
+
+    def learn(self, learner: Learner, holdout: Holdout) -> tuple[Predictor, Curve | None]:
+        """Fit the learner's rows, and give the curve by which the size was chosen, if it was."""
+        sample, curve = learner.sample, None
+        if self.rule:
+            tried = candidates(self.settings, sample.X.shape[1], self.settings.max_features)
+            merit = _brier_merits if self.loss == "logistic" else merits
+            splits = holdout.inner_splits(sample.y)
+            curve = choose(sample, tried, splits, None, merit, RULES[self.rule])
+        return self._fit(learner, curve.chosen if curve else self.settings), curve
+
+    def learn_smaller(self, learner: Learner) -> list[Predictor]:
+        """Fit a model of each size below a given one, for comparison."""
+        settings = self.settings
+        most = min(settings.max_features or 0, learner.sample.X.shape[1]) - 1
+        if self.rule or most < max(len(settings.include), 1) or settings.method.path is None:
+            return []
+        return learner.path(replace(settings, max_features=most))
+
+    def threshold(self, sample: Sample, holdout: Holdout, settings: Settings) -> float:
+        """Set the threshold for the sensitivity, by the scores of rows that are held out."""
+        if self.sensitivity is None:
+            return 0.0
+        scores, splits = [], holdout.inner_splits(sample.y)
+        for train, held in splits:
+            fitted = self._fit(Learner(sample.part(train)), settings)
+            rule = self.rule_of(fitted, sample.X)
+            scores.append(rule.scores(sample.X[held][:, fitted.support])[:, 0])
+        truth = sample.y[np.concatenate([held for _, held in splits])]
+        return threshold_for(self.sensitivity, np.concatenate(scores), truth == rule.classes[1])
+
+    def rule_of(self, fitted: Predictor, X: Matrix, threshold: float = 0.0) -> Rule:
+        """Restate a predictor of X on its own features, with the classes in the user's order."""
+        support, classes = fitted.support, self.classes(fitted.classes)
+        order = np.searchsorted(fitted.classes.astype(str), classes) if classes else np.arange(2)
+        turn = np.eye(len(order))[order] if len(order) > 2 else np.diff(order)[None]
+        weights, intercepts = turn @ fitted.weights[:, support], turn @ fitted.intercepts
+        link = _link(fitted) if self.loss == "logistic" else None
+        return Rule(classes, weights, intercepts, medians(X[:, support]), threshold, link)
+
+    def _fit(self, learner: Learner, settings: Settings) -> Predictor:
+        """A chosen size comes from a path, as did the models by which it was chosen."""
+        return learner.fit_each([settings])[0] if self.rule else learner.fit(settings)
 
 
-def learner_of(X: Matrix, y: np.ndarray) -> Learner:
-    return Learner(Sample.of(_prepared(X), y, np.ones(len(y)), "balanced"))
+def threshold_for(sensitivity: float, scores: Vector, is_positive: Mask) -> float:
+    """Find a threshold that at least this share of new positive rows is expected to pass.
+
+    A new row falls below the k-th lowest of m scores with the chance k / (m + 1). From that score
+    the threshold goes down to the middle of the gap above the next negative row, which is free.
+    """
+    if not (positives := np.sort(scores[is_positive])).size:
+        return 0.0
+    rank = floor((1 - sensitivity) * (positives.size + 1) + 1e-9)
+    lowest = positives[np.clip(rank, 1, positives.size) - 1]
+    if not (below := scores[~is_positive & (scores < lowest - 4 * TIE)]).size:
+        return float(positives[0] - 4 * TIE)
+    return float((below.max() + positives[positives > below.max() + 4 * TIE][0]) / 2)
 
 
-def learn(
-    learner: Learner, relatives: Relatives, procedure: Procedure
-) -> tuple[Predictor, Curve | None]:
-    """Apply the procedure to the learner's rows, and give the curve if it chose the size."""
-    if not procedure.chooses_size:
-        return learner.fit(procedure.settings), None
-    sample = learner.sample
-    tried = candidates(procedure.settings, sample.X.shape[1])
-    curve = choose(sample, tried, relatives.inner_splits(sample.y))
-    return learner.fit_each([curve.chosen])[0], curve
+def _link(fitted: Predictor) -> Calibration:
+    """Give the logistic model's own way from scores to probabilities."""
+    count = fitted.classes.size
+    return Calibration(np.ones(count), np.zeros(count), count > 2 and not fitted.is_joint)
 
 
-def learn_smaller(learner: Learner, settings: Settings) -> list[Predictor]:
-    """Fit a model of each size below a given `max_features`, for comparison."""
-    most = min(settings.max_features or 0, learner.sample.X.shape[1]) - 1
-    if most < max(len(settings.include), 1) or settings.method.path is None:
-        return []
-    return learner.path(replace(settings, max_features=most))
-
-
-def rule_of(classifier: Predictor, X: Matrix, procedure: Procedure) -> Rule:
-    """Restate a classifier of X on its own features, with the classes in the user's order."""
-    support, classes = classifier.support, procedure.ordered(classifier.classes)
-    order = np.searchsorted(classifier.classes.astype(str), classes)
-    turn = np.eye(len(order))[order] if len(order) > 2 else np.diff(order)[None]
-    weights, intercepts = turn @ classifier.weights[:, support], turn @ classifier.intercepts
-    return Rule(classes, weights, intercepts, medians(X[:, support]))
+def _brier_merits(fitted: Predictor, test: Sample, whole: Sample) -> Vector:
+    """Score each row by its probabilities, since an accuracy would favour the commonest class."""
+    probabilities = np.zeros((len(test.y), whole.classes.size))
+    known = np.searchsorted(whole.classes, fitted.classes)
+    probabilities[:, known] = _link(fitted).probabilities(fitted.scores(test.X))
+    return -brier_terms(probabilities, np.searchsorted(whole.classes, test.y))
 
 
 def _prepared(X: Matrix) -> Matrix:
@@ -115,51 +138,3 @@ def _prepared(X: Matrix) -> Matrix:
         return X
     rows, columns = np.divmod(np.flatnonzero(present), X.shape[1])
     return sparse.csr_array((X[rows, columns], (rows, columns)), shape=X.shape)
-
-
-def with_include_and_positive(
-    procedure: Procedure, data: Labelled, include: Sequence[str], positive: str | None
-) -> Procedure:
-    """Complete the procedure with `--include` and `--positive`."""
-    included = sorted({j for given in include for j in _features(given, data)})
-    if (most := procedure.settings.max_features) is not None and len(included) > most:
-        names = quoted(data.schema.features[j].name for j in included)
-        raise InputError(
-            f"--include gives {counted(len(included), 'feature')} ({names}), which count toward "
-            f"--max-features. Raise that from {most}."
-        )
-    label = None if positive is None else _label(positive, class_order(data.y))
-    settings = replace(procedure.settings, include=tuple(included))
-    return replace(procedure, settings=settings, positive=label)
-
-
-def _features(given: str, data: Labelled) -> Iterator[int]:
-    """Yield the features of a column, of one category, or of several listed with commas."""
-    features = data.schema.features
-    names = list(dict.fromkeys(name for one in features for name in (one.column, one.name)))
-    for word in [given] if _match(given, names) else given.split(","):
-        if (name := _match(word, names)) is None:
-            raise InputError(
-                f"--include names {quote(word)}, which is not among the features. If it was left "
-                f"out, add --keep; otherwise {suggest(word, names)}"
-            )
-        yield from (j for j, one in enumerate(features) if name in (one.column, one.name))
-
-
-def _label(given: str, classes: Sequence[str]) -> str:
-    if len(classes) > 2:
-        raise InputError(
-            f"--positive needs two classes, and there are {len(classes)}, each with a score of "
-            "its own. Leave it out."
-        )
-    if (label := _match(given, classes)) is None:
-        raise InputError(f"--positive names {quote(given)}, but the classes are {quoted(classes)}.")
-    return label
-
-
-def _match(word: str, names: Sequence[str]) -> str | None:
-    """Find the name that is spelt so, or else the only one that differs in case or spacing."""
-    if word in names:
-        return word
-    alike = [name for name in names if name.casefold().split() == word.casefold().split()]
-    return alike[0] if len(alike) == 1 else None

@@ -14,8 +14,8 @@ from dcsparse.report.figures.iterations import objective_plates, theta_plates, u
 from dcsparse.report.figures.profiles import profile_plates
 from dcsparse.report.figures.validation import validation_plates
 from dcsparse.selection.choosing import Curve
-from dcsparse.study.metrics import HeldOut
-from dcsparse.study.page import roc_chart, size_chart
+from dcsparse.study.metrics import CRITERIA, HeldOutClasses
+from dcsparse.study.plots import roc_chart, size_chart
 from tests.cases import settings_of
 from tests.report.made_up import fit, fits_of, plates, run_of
 
@@ -215,20 +215,23 @@ def test_each_penalty_is_drawn_under_its_own_name():
     ],
 )
 def test_a_fits_score_against_its_size(tried, label, texts):
-    (axes,) = size_chart(Curve(tried, np.array([0.6, 0.9, 0.8]), 1, np.ones(1)), 0.5).axes
-    curve, ring, chance = (line.get_xydata() for line in axes.lines)
+    scores = Curve(tried, np.array([0.6, 0.9, 0.8]), 1, np.ones(1))
+    (axes,) = size_chart(scores, CRITERIA["hinge"], 0.7, 0.5).axes
+    curve, ring, quoted, chance = (line.get_xydata() for line in axes.lines)
     across = ticks(axes.xaxis)
     assert (label in axes.get_xlabel(), axes.get_ylabel()) == (True, "Balanced accuracy")
     assert {across[x]: y for x, y in curve} == dict(
         zip(texts.split(), (0.6, 0.9, 0.8), strict=True)
     )
     assert (ring.tolist(), set(chance[:, 1])) == ([curve[1].tolist()], {0.5})
+    assert set(quoted[:, 1]) == {0.7}
 
 
 def test_a_fits_roc_curves():
     """The class "c" is told from the rest without fault, and the other two are mixed up."""
     scores = np.array([[2, 1, 0], [1, 3, 0], [1, 2, 0], [3, 1, 0], [0, 0, 5], [0, 0, 6]])
-    figure = roc_chart(HeldOut(tuple("abc"), np.repeat([0, 1, 2], 2), scores, np.arange(6)))
+    truth = np.repeat([0, 1, 2], 2)
+    figure = roc_chart(HeldOutClasses(tuple("abc"), truth, truth, scores, np.arange(6)))
     (axes,) = figure.axes
     assert [text.split()[0] for text in labels(axes)] == ["False", "True"]
     is_perfect = {name: [0, 1] in lines[0] for name, lines in named_lines(figure, axes).items()}

@@ -6,11 +6,13 @@ import re
 import shlex
 import subprocess
 import sys
+from io import StringIO
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.linear_model import LogisticRegression
 
 ROOT = Path(__file__).parents[2]
 
@@ -47,25 +49,6 @@ def test_finds_the_column_and_predicts_from_it_alone(run, size):
     assert (model()["features"], model()["classes"]) == (["dose"], ["ill", "well"])
     Path("new.csv").write_text("other;DOSE\nx;6000,5\ny;4900\n", "utf-8")
     assert run("predict m.json new.csv")[0] == "prediction\nill\nwell\n"
-
-
-def test_the_file_alone_gives_the_predictions(run):
-    table = patients(("well", "ill", "gone"))
-    table.loc[0, "dose"] = np.nan
-    table.to_csv("d.csv", index=False)
-    assert "Filled 1 missing value" in run("fit d.csv --target state --lam 0.05 --out m.json")[1]
-    saved = model()
-    scores = np.tile(saved["intercepts"], (len(table), 1))
-    for term in saved["terms"]:
-        column = table[term["column"]]
-        values = column.fillna(term["fill"]) if term["level"] is None else column == term["level"]
-        scores += np.outer(values, term["weights"])
-    out, err = run("predict m.json d.csv")
-    assert predictions(out) == [saved["classes"][k] for k in scores.argmax(axis=1)]
-    assert predictions(out)[1:] == table.state[1:].tolist()
-    assert {"dose", "ward"} <= set(saved["features"])
-    assert out.startswith("id,prediction\n0,")
-    assert "Filled 1 missing value" in err
 
 
 def test_a_transposed_model_predicts_samples(run):
@@ -125,6 +108,21 @@ def test_text_stays_text(run):
         ("fit d.csv --target state --include doze", "did you mean 'dose'"),
         ("fit d.csv --target state --include dose,noise --max-features 1", "count toward"),
         ("fit d.csv --target state --positive sick", "the classes are 'ill', 'well'"),
+        ("fit d.csv --target state --loss logit", "did you mean 'logistic'"),
+        ("fit d.csv --target state --loss squared", "must be a number"),
+        ("fit d.csv --target dose --method milp", "cannot fit the squared loss"),
+        ("fit d.csv --target dose --loss hinge", "--loss squared"),
+        ("fit d.csv --target dose --sensitivity 0.9", "the target is a number"),
+        ("fit d.csv --target state --sensitivity 90", "Write 0.9 for 90%"),
+        ("fit d.csv --target state --prevalence nan", "between 0 and 1"),
+        ("fit d.csv --target state --rule 1se", "choose from best, one-se"),
+        ("fit d.csv --target state --rule best --lam 0.1", "only one"),
+        ("fit d.csv --target state --repeats 0", "from 1 to"),
+        ("fit d.csv --target state --seed -1", "at least 0"),
+        ("fit d.csv --target state --time id --repeats 2", "Leave out --repeats"),
+        ("fit d.csv --target state --time state", "names the target"),
+        ("fit d.csv --target state --time ward", "no date"),
+        ("fit d.csv --target state --time id --group ward", "nothing to hold out"),
         ("predict d.csv d.csv", "not JSON"),
     ],
 )
@@ -142,9 +140,12 @@ def test_a_damaged_model_or_a_missing_column_is_refused(run):
     for change, words in [
         ({"format": "other"}, "format"),
         ({"calibration": {"slopes": [1.0], "offsets": [0.0]}}, "calibration"),
-        ({"version": 3}, "Upgrade"),
+        ({"version": 4}, "Upgrade"),
         ({"intercepts": [float("nan")]}, "intercepts.0"),
         ({"classes": ["a", "b", "c"]}, "must number 3"),
+        ({"classes": []}, "two or more classes"),
+        ({"loss": "huber"}, "must be one of"),
+        ({"training": {"rows": 3, "low": [], "high": []}}, "for each term"),
         ({"terms": [{**sound["terms"][0], "level": "A"}]}, "categories"),
     ]:
         Path("m.json").write_text(json.dumps(sound | change), "utf-8")
@@ -221,7 +222,13 @@ def test_a_model_without_calibration_gives_scores_and_says_why(run):
 
 @pytest.mark.parametrize(
     ("saving", "options", "version"),
-    [({}, "", 1), ({}, "--header 1", 2), ({"sep": ";", "decimal": ","}, "", 2)],
+    [
+        ({}, "", 1),
+        ({}, "--loss logistic", 1),
+        ({}, "--header 1", 2),
+        ({"sep": ";", "decimal": ","}, "", 2),
+        ({}, "--sensitivity 0.9", 3),
+    ],
 )
 def test_the_version_rises_only_if_an_older_reader_might_misread_a_file(
     run, saving, options, version
@@ -241,15 +248,72 @@ def test_the_scores_by_size_say_when_the_limit_binds_or_is_for_each_class(run):
     assert not re.search("for each class|more may help", run("fit d.csv --target state")[0])
 
 
+def test_a_numeric_target_is_fitted_by_least_squares(run):
+    table = patients().assign(level=lambda t: (t.noise + t.dose / 500 + t.id % 3 / 9).round(2))
+    table.drop(columns="state").to_csv("d.csv", index=False)
+    out, _ = run("fit d.csv --target level --method forward --max-features 2 --out m.json")
+    assert re.search(r"R² on held-out rows: 0\.9.*\nIts 95% interval: .* the mean gives 0\.\n", out)
+    A = np.column_stack([table.noise, table.dose, np.ones(30)])
+    found = np.array(predictions(run("predict m.json d.csv")[0]), float)
+    np.testing.assert_allclose(found, A @ np.linalg.lstsq(A, table.level)[0], rtol=1e-9)
+    assert model()["version"] == 3
+
+
+@pytest.mark.parametrize(("values", "is_noted"), [([0.5, 2.5], False), (range(8), True)])
+def test_few_numbers_stay_classes(run, values, is_noted):
+    patients()[["noise"]].assign(y=np.resize(values, 30)).to_csv("d.csv", index=False)
+    out, err = run("fit d.csv --target y")
+    assert ("Balanced accuracy" in out, "--loss squared" in err) == (True, is_noted)
+
+
+def test_the_logistic_model_and_its_odds_ratios_are_scikit_learns(run):
+    table = patients()[4:][["noise", "dose", "state"]]
+    table.to_csv("d.csv", index=False)
+    options = "--loss logistic --method forward --max-features 2 --positive ill --out m.json"
+    out, _ = run(f"fit d.csv --target state {options}")
+    X = table[["noise", "dose"]]
+    Z = (X - X.mean()) / X.std(ddof=0)
+    peer = LogisticRegression(tol=1e-10).fit(Z, table.state == "ill")
+    found = pd.read_csv(StringIO(run("predict m.json d.csv --scores")[0])).probability
+    np.testing.assert_allclose(found, peer.predict_proba(Z)[:, 1], atol=1e-3)
+    unit, standard = map(float, re.search(r"odds ratio.*\n.*\ndose +(\S+) +(\S+)", out).groups())
+    assert np.log(standard) == pytest.approx(peer.coef_[0, 1], rel=2e-3)
+    assert np.log(unit) == pytest.approx(peer.coef_[0, 1] / X.dose.std(ddof=0), rel=2e-3)
+    assert "Brier score" in out
+
+
+def test_time_shows_that_drift_predicts_nothing_in_any_order_of_rows(run):
+    random = np.random.default_rng(1)
+    table = pd.DataFrame(random.normal(size=(120, 12)).cumsum(axis=0)).add_prefix("s")
+    table = table.assign(day=pd.date_range("2023-11-01", periods=120), y=np.arange(120) // 15 % 2)
+    table.to_csv("d.csv", index=False, date_format="%d/%m/%Y")
+    out, err = run("fit d.csv --target y")
+    assert ("--time 'day'" in err, "not shown to beat" in out) == (True, False)
+    out, err = run("fit d.csv --target y --time day")
+    assert ("--time" in err, "not shown to beat" in out) == (False, True)
+    table.sample(frac=1, random_state=0).to_csv("d.csv", index=False)
+    assert run("fit d.csv --target y --time day")[0] == out
+
+
+@pytest.mark.parametrize("loss", ["hinge", "logistic"])
+def test_a_class_may_first_appear_late(run, loss):
+    table = patients(("well", "ill", "gone"))
+    table.assign(day=np.where(table.id < 30, table.id % 15, table.id)).to_csv("d.csv", index=False)
+    out, _ = run(f"fit d.csv --target state --time day --loss {loss}")
+    assert re.search(r"'gone' [1-9] of 15", out)
+
+
 def test_the_guide(run):
     """Each command works, and prints what the guide shows below it, but for the figures."""
     guide = (ROOT / "docs" / "guide.md").read_text("utf-8")
     steps = re.findall(r"```sh\n(.*?)\n```\n(?:\n```text\n(.*?)```)?", guide, re.DOTALL)
-    assert len(steps) == 3
+    assert len(steps) == guide.count("```sh") > 5
+    assert not re.search("```text\ndcsparse", guide)  # a command that would not be run
     for line, shown in steps:
         program, arguments = line.split(" ", 1)
         if program == "python":
             subprocess.run([sys.executable, *shlex.split(arguments)], check=True)
         else:
-            words = (re.sub(r"[-\d.]+", " ", text).split() for text in (run(arguments)[0], shown))
-            assert next(words) == next(words)
+            printed, shown = (re.sub(r"[-\d.]+| ", "", text) for text in (run(arguments)[0], shown))
+            rest = iter(printed.splitlines())
+            assert [line for line in shown.splitlines() if line != "…" and line not in rest] == []

@@ -75,6 +75,11 @@ def is_text(name: str, cells: Cells, numbers: int, texts: int) -> bool:
     return holds_codes(name, cells)
 
 
+def holds_ticks(cells: Cells, numbers: int) -> bool:
+    """Tell whether each cell is 1 or blank. Filled with their median, the blanks would be 1 too."""
+    return numbers + cells.blank.sum() == len(cells) and (cells.values == 1).sum() == numbers
+
+
 def judge_text(name: str, cells: Cells, labels: np.ndarray | None) -> Verdict:
     """Tell categories from other text."""
     known = ~cells.missing

@@ -5,10 +5,12 @@ repeats and so is no row number.
 """
 
 import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from dcsparse.readers.columns.verdict import IDENTIFIERS, Verdict
+from dcsparse.readers.messages import quote
 from dcsparse.readers.spelling import name_parts
 
 _SUBJECTS = (
@@ -29,6 +31,8 @@ _NAMES_A_BATCH = re.compile(
     rf"(batch|plate|lane|well|chip|slide|flowcell|run|lot|scanner|operator)({_NUMBER})?"
 )
 _DIGIT = re.compile(r"\d")
+_JOINT = re.compile(r"[\W_]+|(?<=\d)(?=[^\W\d_])")  # as in P01_a, or P01a
+_MOST_NAMES, _MOST_JOINTS = 5000, 6  # that are looked at
 _FEWEST = 6  # subjects, below which their values do not show what they are
 _MAY_BE_SUBJECTS = "may only say which subject a row belongs to"
 
@@ -65,6 +69,45 @@ def judge_as_subjects(name: str, values: np.ndarray, labels: np.ndarray | None) 
     if is_sure or (joined.endswith("id") and groups.are_many):
         return Verdict(left_out=IDENTIFIERS, is_subject=groups.repeat)
     return Verdict(doubt=_MAY_BE_SUBJECTS) if groups.are_numbers or groups.are_codes else None
+
+
+def subject_in_names(where: str, names: Sequence[str], y: np.ndarray) -> list[str]:
+    """Warn if the rows' names share parts, as P01_a and P01_b do, and such rows a target too."""
+    rows = np.argsort(names)[:_MOST_NAMES]  # sorted, so that a subject's rows are taken together
+    names, y = [names[row] for row in rows.tolist()], y[rows]
+    fewest = _FEWEST if y.dtype.kind == "f" else max(_FEWEST, 2 * np.unique(y).size)
+    for parts in _parts(names):
+        _, groups, sizes = np.unique(parts, return_inverse=True, return_counts=True)
+        is_repeated = len(names) - sizes.size >= max(5, len(names) / 10)
+        is_spread = sizes.size >= fewest and sizes.max() <= len(names) / 3
+        if is_repeated and is_spread and _unlikeness(y, groups) < _unlikeness(y, 0 * groups) / 3:
+            first, second = np.flatnonzero(groups == sizes.argmax())[:2].tolist()
+            return [
+                f"The names {where} seem to hold a subject: {quote(names[first])} and "
+                f"{quote(names[second])} share {quote(parts[first])}. If so, the held-out figures "
+                "are too good, since a subject's rows give each other away. Add a column that "
+                "holds only that part of each name, and give it to --group."
+            ]
+    return []
+
+
+def _parts(names: list[str]) -> Iterator[list[str]]:
+    """Yield what comes before, and then after, the first joint of each name, the second, …"""
+    joints = [list(_JOINT.finditer(name)) for name in names]
+    for k in range(min(max(map(len, joints), default=0), _MOST_JOINTS)):
+        cuts = [one[k].span() if k < len(one) else (None, None) for one in joints]
+        yield [name[:start] for name, (start, _) in zip(names, cuts, strict=True)]
+        yield [name[end:] for name, (_, end) in zip(names, cuts, strict=True)]
+
+
+def _unlikeness(y: np.ndarray, groups: np.ndarray) -> float:
+    """Estimate the target's variance within the groups. That of classes is their indicators'."""
+    values = (
+        y[:, None] / (np.abs(y).max() or 1) if y.dtype.kind == "f" else y[:, None] == np.unique(y)
+    )
+    sizes = np.bincount(groups)
+    means = np.column_stack([np.bincount(groups, column) / sizes for column in values.T])
+    return float(((values - means[groups]) ** 2).sum() / (y.size - sizes.size))
 
 
 class _Groups:

@@ -11,7 +11,7 @@ from dcsparse.errors import InputError, suggest
 from dcsparse.readers import limits
 from dcsparse.readers.columns import kinds
 from dcsparse.readers.columns.numbers import read_numbers
-from dcsparse.readers.columns.verdict import IDENTIFIERS, Verdict
+from dcsparse.readers.columns.verdict import DATES, IDENTIFIERS, Verdict
 from dcsparse.readers.layout.table import Table
 from dcsparse.readers.messages import listing, quote, quoted
 from dcsparse.readers.options import Request
@@ -26,7 +26,7 @@ class Encoded:
     Attributes
     ----------
     identifiers, subjects : The columns that tell rows apart, and those that group them.
-    doubts, decimal : See `Labelled` and `Schema`.
+    doubts, decimal, dates : See `Labelled` and `Schema`.
     """
 
     features: tuple[Feature, ...]
@@ -35,6 +35,7 @@ class Encoded:
     subjects: list[str]
     doubts: dict[str, str]
     decimal: str | None
+    dates: list[str]
 
 
 def learn(
@@ -65,13 +66,15 @@ def learn(
         for j, verdict in verdicts.items()
         if verdict.doubt and j in found and j not in kept
     }
+    left_out = {names[j]: verdicts[j].left_out for j in sorted(verdicts.keys() - found)}
     return Encoded(
         features,
         _assemble(table, features, numbers.X, np.flatnonzero(stay), notes),
-        [names[j] for j in sorted(verdicts.keys() - found) if verdicts[j].left_out == IDENTIFIERS],
+        [name for name, reason in left_out.items() if reason == IDENTIFIERS],
         [names[j] for j, verdict in verdicts.items() if verdict.is_subject],
         doubts,
         numbers.decimal,
+        [name for name, reason in left_out.items() if reason == DATES],
     )
 
 
@@ -110,6 +113,8 @@ def _sort(
             verdicts[j] = Verdict(own[j].left_out, is_subject=is_subject)
         elif not numbers[j] + texts[j]:
             verdicts[j] = Verdict(kinds.EMPTY)
+        elif 1 < numbers[j] < len(table) and kinds.holds_ticks(table.cells[:, j], numbers[j]):
+            verdicts[j] = Verdict()
         elif name in nominal or (
             texts[j] and kinds.is_text(name, table.cells[:, j], numbers[j], texts[j])
         ):

@@ -1,12 +1,14 @@
-"""Give each row its label and its group, from the table itself or from a file of labels."""
+"""Give each row its label, its group and its time, from the table or from a file of labels."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
-from dcsparse.arrays import Mask
+from dcsparse.arrays import Mask, Vector
 from dcsparse.errors import InputError
 from dcsparse.readers.cells.grid import SparseRows
 from dcsparse.readers.columns.kinds import judge_text
@@ -14,6 +16,7 @@ from dcsparse.readers.columns.subjects import is_suspect
 from dcsparse.readers.features.join import Match, join
 from dcsparse.readers.features.labels import ELSEWHERE, find_target, known_labels
 from dcsparse.readers.features.measurements import known_numbers
+from dcsparse.readers.features.times import known_times
 from dcsparse.readers.layout.table import Table
 from dcsparse.readers.messages import about, listing, quote
 from dcsparse.readers.opening import open_file
@@ -29,7 +32,7 @@ class Target:
     Attributes
     ----------
     known : Which rows of the table these are.
-    used : The table's columns that hold the labels or the groups, or that matched the two files.
+    used : The table's columns that hold the labels, groups or times, or that matched the files.
     identifier : The column that matched the two files.
     subjects : The columns of the file of labels that look like a subject who has several rows.
     """
@@ -41,27 +44,35 @@ class Target:
     groups: np.ndarray | None = None
     identifier: str | None = None
     subjects: tuple[str, ...] = ()
+    times: Vector | None = None
 
 
 def label_rows(table: Table, request: Request, numeric: bool, by_place: bool = True) -> Target:
     """Find the labels, as numbers if `numeric`. They may be matched in order only if `by_place`."""
     options, notes = request.options, request.notes
     read = partial(known_numbers, request=request) if numeric else known_labels
-    groups, identifier, subjects = None, None, tuple[str, ...]()
+    identifier, subjects = None, tuple[str, ...]()
+    beside = {"group": options.group, "time": options.time}
+    readers: dict[str, Callable[[Table, int], list[str | None]]]
+    readers = {"group": Table.values, "time": partial(known_times, request=request)}
+    cells: dict[str, list[str | None]] = {}
     if options.labels is None:
-        column = find_target(table, options.target, ELSEWHERE)
+        renamed = " If it has another name here, give that to --target." * bool(request.trained)
+        column = find_target(table, options.target, renamed * by_place + ELSEWHERE)
         name, labels, used = table.names[column], read(table, column), {column}
         if not table.index.find(options.target or ""):
             notes.append(f"The target is column {column + 1}, {quote(name)}.")
     else:
         with about(options.labels):
-            source, column = _open_labels(Path(options.labels), options, notes, numeric)
+            source, column = _open_labels(Path(options.labels), request, numeric)
             if len(source.names) == 1 and not by_place:
                 raise InputError("To label two files, it needs a column of identifiers. Add one.")
             match = join(table, source, column, notes)
             name, labels = source.names[column], match.take(source, read(source, column), "label")
-            if options.group and not table.index.find(options.group):
-                groups = match.take(source, source.values(_group(source, options, column)), "group")
+            for role, heading in beside.items():
+                if heading and not table.index.find(heading):
+                    values = readers[role](source, _column(source, heading, role, column))
+                    cells[role] = match.take(source, values, role)
             subjects = _subjects(source, match, column, options.group)
         how = "in order" if len(source.names) == 1 else "by identifier"
         notes.append(f"Matched the labels in {quote(name)} {how}.")
@@ -71,24 +82,40 @@ def label_rows(table: Table, request: Request, numeric: bool, by_place: bool = T
         if copies := set(table.index.find(name) if source.named else ()) - used:
             notes.append(f"Left out the data's own column {quote(name)}.")
             used |= copies
-    if options.group and groups is None:
-        place = _group(table, options, None if options.labels else column)
-        groups, identifier = table.values(place), identifier or table.names[place]
-        used.add(place)
-    known = np.array([label is not None for label in labels])
-    if not known.all():
-        places = table.places(~known)
-        notes.append(f"Left out {counted(len(places), 'row')} with no label: {listing(places)}.")
-    grouped = (
-        None if groups is None else _as_groups([groups[i] for i in np.flatnonzero(known)], request)
+    for role, heading in beside.items():
+        if heading and role not in cells:
+            place = _column(table, heading, role, None if options.labels else column)
+            cells[role], identifier = readers[role](table, place), identifier or table.names[place]
+            used.add(place)
+    known = _with_values(table, {"label": labels, "time": cells.get("time", labels)}, notes)
+    kept = {role: list(compress(values, known)) for role, values in cells.items()}
+    return Target(
+        name,
+        [label for label in compress(labels, known) if label is not None],
+        known,
+        used,
+        _as_groups(kept["group"], request) if options.group else None,
+        identifier,
+        subjects,
+        np.array(kept["time"], float) if options.time else None,
     )
-    present = [label for label in labels if label is not None]
-    return Target(name, present, known, used, grouped, identifier, subjects)
 
 
-def _open_labels(
-    path: Path, options: FileOptions, notes: list[str], numeric: bool
-) -> tuple[Table, int]:
+def _with_values(table: Table, needed: dict[str, list[str | None]], notes: list[str]) -> Mask:
+    """Find the rows that have all that is needed, and note the others."""
+    known = np.ones(len(table), bool)
+    for role, values in needed.items():
+        if None in values and (lacking := known & [value is None for value in values]).any():
+            places = table.places(lacking)
+            notes.append(
+                f"Left out {counted(len(places), 'row')} with no {role}: {listing(places)}."
+            )
+            known &= ~lacking
+    return known
+
+
+def _open_labels(path: Path, reading: Request, numeric: bool) -> tuple[Table, int]:
+    options, notes = reading.options, reading.notes
     # A small number may mark a missing measurement, and yet be a class here.
     classes = () if numeric else ("0", "1", "2", "-1")
     missing = tuple(mark for mark in options.missing if mark.strip() not in classes)
@@ -101,19 +128,21 @@ def _open_labels(
     if len(source.names) == 1:
         notes += request.notes if source.roles.target else []  # how a format's codes were read
         return source, 0
+    if options.target is None and reading.trained and source.index.find(reading.trained.target):
+        target = reading.trained.target
     if len(source.names) == 2 and (target is None or not source.named):
         return source, (source.find(target or "2") or [1])[0]
     return source, find_target(source, target)
 
 
-def _group(table: Table, options: FileOptions, target: int | None) -> int:
-    found = table.require_all([options.group or ""], "--group")
+def _column(table: Table, name: str, role: str, target: int | None) -> int:
+    """Find the column of the groups or of the times."""
+    found = table.require_all([name], f"--{role}")
     if len(found) > 1:
-        raise InputError(f"{quote(options.group or '')} matches several columns. Give --group one.")
+        raise InputError(f"{quote(name)} matches several columns. Give --{role} one.")
     if target in found:
-        raise InputError(
-            "--group names the target. Give it the column that says whose row each one is."
-        )
+        what = "whose row each one is" if role == "group" else "when each row was taken"
+        raise InputError(f"--{role} names the target. Give it the column that says {what}.")
     return found.pop()
 
 
