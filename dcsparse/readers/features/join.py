@@ -45,9 +45,7 @@ def join(table: Table, source: Table, target: int, notes: list[str]) -> Match:
     if len(source.names) == 1:
         if len(source) != len(table):
             raise InputError(
-                f"It has {len(source):,} labels for {len(table):,} rows. Give one label a row "
-                "under a header, or add a column of identifiers; if the samples are columns, "
-                "add --transpose."
+                f"It has {len(source):,} labels for {len(table):,} rows. {_remedy(table, source)}"
             )
         return Match([[row] for row in range(len(table))])
     if table.headings == ("",):
@@ -81,6 +79,23 @@ def join(table: Table, source: Table, target: int, notes: list[str]) -> Match:
         )
     notes += pairing.notes
     return Match([pairing.rows.get(key(name), []) for name in ours[mine]], mine, other)
+
+
+def _remedy(table: Table, source: Table) -> str:
+    """Advise on counts that differ. A difference of one points to a header."""
+    more = len(source) - len(table)
+    if table.samples is None and table.headings != ("",):
+        if more == -1 and not table.named:
+            return "If the data's first row names the columns, give its line to --header."
+        if more == 1 and table.named and source.named:
+            return "If no line of the data names the columns, add --header 0."
+    if more == 1 and not source.named:
+        first = quote(source.words(0)[0])
+        return f"If {first} is its heading, give that to --target; if not, remove a label."
+    return (
+        "Give one label a row under a header, or add a column of identifiers. If the samples are "
+        "columns, add --transpose; if the data's header was mistaken, give its line to --header."
+    )
 
 
 def _identifiers(table: Table, shared: list[str]) -> dict[int | None, list[str]]:

@@ -71,6 +71,8 @@ def _separator(bare: list[str]) -> str:
     if shares[best] == 1:
         return best
     gaps = [len(line.split(None, limits.COLUMNS)) - 1 for line in bare]
+    if not shares[best] and 0 in gaps and max(gaps) < 4 and 2 * len(set(bare)) <= len(bare):
+        return _ONE_COLUMN  # of labels, such as "relapse" and "no relapse"
     if len(gaps) > 1 and gaps[0] == gaps[1] - 1 and best != "\t":
         gaps[0] += 1  # R does not name the column of row names
     padded = any(re.search(r"[,;|] | [,;|]", line) for line in bare[-3:])

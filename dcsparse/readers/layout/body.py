@@ -11,6 +11,7 @@ from dcsparse.readers.cells.array import Cells
 from dcsparse.readers.cells.grid import Grid
 from dcsparse.readers.layout.comments import find_comments
 from dcsparse.readers.layout.header import FEWEST_ROWS, describes_columns, find_header
+from dcsparse.readers.layout.likeness import DEPTH
 from dcsparse.readers.layout.table import Table
 from dcsparse.readers.messages import NO_ROWS, listing, quote
 from dcsparse.readers.options import Request
@@ -80,6 +81,11 @@ def _split(grid: Grid, request: Request, transposed: bool) -> tuple[list[str] | 
     if line is None:
         expected = transposed or (request.trained is not None and request.trained.width is None)
         header, start = find_header(grid.cells, () if transposed else request.wanted, expected)
+        if header is not None and not expected and not grid.cells[header].text.any():
+            notes.append(
+                f"Took the numbers in line {grid.lines[header]} for the columns' names; if they "
+                "are data, add --header 0."
+            )
     elif line:
         header = int(np.searchsorted(grid.lines, line))
         start = header + 1
@@ -109,17 +115,26 @@ def _split(grid: Grid, request: Request, transposed: bool) -> tuple[list[str] | 
 
 def _without_repeats(header: Cells, body: Grid, notes: list[str]) -> Grid:
     """Skip the header where it comes again, as it does in files that were joined end to end."""
-    if header.text.sum() < 2:
+    named = ~header.blank
+    if named.sum() < 2:
         return body
-    column = int(header.text.argmax())
-    again = body.cells.codes[:, column] == header.codes[column]
+    column = int((header.text if header.text.any() else named).argmax())
+    again = body.cells[:, column].same_as(header[column])
     if again.any():
         again[again] = body.cells[again].same_as(header).all(axis=1)
-    if not again.any():
+    if not again.any() or _are_data(header, body.cells, again):
         return body
     lines = listing(f"line {line}" for line in body.lines[again])
     notes.append(f"Skipped repeats of the header: {lines}.")
     return body.rows(~again)
+
+
+def _are_data(header: Cells, cells: Cells, copies: Mask) -> bool:
+    """Tell whether rows equal the header by chance, as where a ticked box holds its own name."""
+    if (copies[1:] & copies[:-1]).any() and not cells[~copies][:DEPTH].number.any():
+        return True
+    named = np.flatnonzero(~header.blank)
+    return all(cells[:, j].same_as(header[j])[~copies].any() for j in named)
 
 
 def _given_line(grid: Grid, request: Request, transposed: bool) -> int | None:

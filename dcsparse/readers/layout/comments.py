@@ -8,7 +8,8 @@ import pyarrow.compute as pc
 from dcsparse.arrays import Indices, Mask
 from dcsparse.readers.cells.array import Cells
 from dcsparse.readers.cells.grid import COMMENT_MARKS, Grid
-from dcsparse.readers.layout.header import DEPTH, find_header, holding, numeric_columns
+from dcsparse.readers.layout.header import find_header, holding
+from dcsparse.readers.layout.likeness import DEPTH, likeness, numeric_columns
 from dcsparse.readers.spelling import key, pattern
 
 
@@ -68,13 +69,16 @@ def _header(
     """Choose among the marked rows above the table, if the table has no header of its own."""
     names = () if transposed else wanted
     own = None if _marked(plain).all() else find_header(plain.cells, names, False)[0]
-    if own is not None and holding(plain.cells[own], wanted):
-        if not transposed:
-            return None
+    numeric = numeric_columns(plain.cells)
+    holds = own is not None and bool(holding(plain.cells[own], wanted))
+    if holds and transposed:
         own = None  # it is the row of labels
     if own is not None and not transposed:
-        top, numeric = plain.cells[own], numeric_columns(plain.cells)
-        if top.text.all() and (numeric.any() or full.sum() > 2):  # as under cBioPortal's four lines
+        if holds:  # a row of data holds the name too, if a label is spelt like it
+            is_header = not own and sum(likeness(plain.cells, own, numeric)) < 0
+        else:  # as under cBioPortal's four lines
+            is_header = bool(plain.cells[own].text.all() and (numeric.any() or full.sum() > 2))
+        if is_header:
             return None
     wide = grid.widths[rows] >= np.median(plain.widths) - (grid.cells.width > 2)
     for row in rows[wide][::-1].tolist():

@@ -6,9 +6,16 @@ import numpy as np
 
 from dcsparse.arrays import Mask
 from dcsparse.readers.cells.array import Cells
+from dcsparse.readers.layout.likeness import (
+    DEPTH,
+    is_axis,
+    is_numbering,
+    likeness,
+    may_be_axis,
+    numeric_columns,
+)
 from dcsparse.readers.spelling import key
 
-DEPTH = 200  # rows in which to look
 FEWEST_ROWS = 3  # of data, that show what a column holds
 
 
@@ -18,9 +25,8 @@ def find_header(cells: Cells, wanted: Sequence[str], expected: bool) -> tuple[in
     `wanted` are names that a header should hold. `expected` settles a doubt in its favour.
     """
     filled = (~cells[: 10 * DEPTH].blank).sum(axis=1)
-    full = filled > np.median(filled[len(filled) // 2 :]) / 2
-    first = int(np.argmax(full))
-    row = _row_holding(cells, wanted, full)
+    first = int(np.argmax(filled > np.median(filled[len(filled) // 2 :]) / 2))
+    row = _row_holding(cells, wanted) if wanted else None
     if row is None:
         row = _row_of_names(cells, first)
     if row is None and (expected or _heads(cells[first:])):
@@ -44,12 +50,6 @@ def describes_columns(cells: Cells, fewest_rows: int, follows_one: bool) -> bool
     return out_of_place > (0 if is_alone and (follows_one or not texts.size) else 1)
 
 
-def numeric_columns(cells: Cells) -> Mask:
-    """Find the columns that hold numbers, judged well below any title."""
-    low = cells[len(cells) // 2 :][:DEPTH]
-    return low.number.sum(axis=0) > low.text.sum(axis=0)
-
-
 def holding(row: Cells, wanted: Sequence[str]) -> list[int]:
     """Find the wanted names among a row's words."""
     keys, columns = set(map(key, wanted)), np.flatnonzero(row.text)
@@ -61,18 +61,36 @@ def holding(row: Cells, wanted: Sequence[str]) -> list[int]:
     ]
 
 
-def _row_holding(cells: Cells, wanted: Sequence[str], full: Mask) -> int | None:
-    """Find the fullest of the top rows that have a wanted name which does not recur below it."""
-    best, most = None, 0
-    for row in range(min(len(cells), DEPTH) if wanted else 0):
-        top = cells[row]
-        if (hits := holding(top, wanted)) and (size := top[top.text].distinct()) > most:
-            below = cells.codes[row + 1 :, hits[0]]
-            if not below.size or (below == top.codes[hits[0]]).mean() < 0.1:
-                best, most = row, size
-        elif best is not None and full[row] and top.number.any():
-            break
+def _row_holding(cells: Cells, wanted: Sequence[str]) -> int | None:
+    """Of the top rows that have a wanted name and are no data, find the one with the most names."""
+    numeric, blank = numeric_columns(cells), cells[:DEPTH].blank
+    unnamed = blank[:, blank.all(axis=0).argmin()]  # the column of row names needs no heading
+    filled = (~blank).sum(axis=1) + unnamed
+    best, most = None, (0, False)
+    for row in range(len(filled)):
+        top, hits = cells[row], holding(cells[row], wanted)
+        if not hits and best is None:
+            continue
+        firm, loose = likeness(cells, row, numeric)
+        begins = bool(hits) and filled[row] >= 2 * filled[:row].max(initial=0)  # under titles
+        if begins:
+            # Here the name outweighs categories, and numbers too unless it is a label below.
+            is_label = (cells.codes[row + 1 :, hits[0]] == top.codes[hits[0]]).any()
+            is_data = firm > 0 and (is_label or best is not None)
+        else:
+            is_data = firm >= 0 and (firm + loose > 0 or _follows_data(cells, row, numeric))
+        if is_data and not (hits and is_axis(cells[row:], numeric)):
+            if best is not None and 2 * filled[best] > filled[row]:
+                break
+        elif hits:
+            merit = top[top.text].distinct() + unnamed[row], firm < 0
+            if begins or merit > most:
+                best, most = row, merit
     return best
+
+
+def _follows_data(cells: Cells, row: int, numeric: Mask) -> bool:
+    return row > 1 and all(sum(likeness(cells, row - up, numeric)) > 0 for up in (1, 2))
 
 
 def _row_of_names(cells: Cells, first: int) -> int | None:
@@ -92,17 +110,15 @@ def _row_of_names(cells: Cells, first: int) -> int | None:
 
 def _heads(cells: Cells) -> bool:
     """Tell whether a first row with no words above numbers is a header all the same."""
-    top, below, numeric = cells[0], cells[1:], numeric_columns(cells)
-    if not len(below):
+    top, numeric = cells[0], numeric_columns(cells)
+    if len(cells) == 1:
         return not top.number.any()
-    words = top.text & ~top.censored
-    for column in np.flatnonzero(words & ~numeric)[:DEPTH]:
-        if (below.codes[:, column] == top.codes[column]).any():
-            return False
-        if below[:, column].distinct() <= len(below) / 4:
-            return True  # a word that is none of its column's few categories
-    if not numeric.any() or words[numeric].any():
+    firm, loose = likeness(cells, 0, numeric)
+    if firm < 0 or firm + loose < 0 or (loose < 0 and may_be_axis(cells)):
         return True
-    # pandas numbers the columns that have no names.
-    numbers = top[top.number].spell()
-    return len(numbers) > 2 and numbers == [str(j) for j in range(len(numbers))]
+    if loose > 0:
+        return is_axis(cells, numeric)
+    if not numeric.any():
+        return not firm
+    has_words = bool((top.text & ~top.censored)[numeric].any())
+    return has_words or is_numbering(cells) or is_axis(cells, numeric)
