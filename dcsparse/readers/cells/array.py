@@ -1,6 +1,6 @@
 """An array of cells, which is indexed as a NumPy array is."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 from unicodedata import normalize
@@ -121,6 +121,21 @@ class Cells:
         cells = replace(self, meanings=self.meanings.with_missing(spellings))
         numbers = numbers_among(spellings)
         return cells.declared_missing(np.isin(self.values, numbers)) if numbers.size else cells
+
+    def with_categories(self, declared: Mapping[int, Container[str] | None]) -> "Cells":
+        """Take a word such as NA for a value in the columns that declare it. None declares all."""
+        gaps = np.flatnonzero(self.meanings.gap & ~self.meanings.blank)
+        gaps, size = gaps[gaps >= len(STYLES)], len(self.meanings.words)
+        words, codes = self.meanings.words.take(gaps).to_pylist(), self.codes
+        for column, values in declared.items():
+            if own := [k for k, word in enumerate(words) if values is None or word in values]:
+                if codes is self.codes:
+                    codes = codes.astype(np.min_scalar_type(size + len(gaps)))
+                rows = np.isin(codes[:, column], gaps[own])
+                codes[rows, column] = size + gaps.searchsorted(codes[rows, column])
+        if codes is self.codes:
+            return self
+        return Cells(self.meanings.with_words(gaps), codes, self.values)
 
     def declared_missing(self, where: Mask) -> "Cells":
         """Take these plain numbers for missing values."""

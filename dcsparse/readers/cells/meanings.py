@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from dcsparse.arrays import Mask, Vector
+from dcsparse.arrays import Indices, Mask, Vector
 from dcsparse.readers.cells.numerals import BLANK, DECLARED_MISSING, STYLES
 
 MISSING = (
@@ -92,6 +92,14 @@ class Meanings:
             censored=self.censored & ~more,
             undetected=self.undetected & ~more,
         )
+
+    def with_words(self, codes: Indices) -> "Meanings":
+        """Add, after all others, a code for each of these spellings as a mere word."""
+        words = pa.concat_arrays([self.words, self.words.take(codes)])
+        more = (0, len(codes))
+        point, comma = (np.pad(v, more, constant_values=np.nan) for v in (self.point, self.comma))
+        flags = (self.blank, self.missing, self.gap, self.censored, self.undetected)
+        return Meanings(words, point, comma, *(np.pad(flag, more) for flag in flags))
 
 
 def interpret(texts: pa.Array) -> Meanings:

@@ -8,6 +8,7 @@ import numpy as np
 
 from dcsparse.errors import InputError, suggest
 from dcsparse.readers import limits
+from dcsparse.readers.cells.meanings import MISSING
 from dcsparse.readers.layout.table import Table
 from dcsparse.readers.messages import listing, quote, quoted
 from dcsparse.readers.spelling import NO_ANSWER, Index, key, merges, usual_spellings
@@ -58,11 +59,10 @@ def known_labels(table: Table, column: int) -> list[str | None]:
     unknown = cells.missing
     if not cells.text.any() and cells[cells.number].distinct() > 1:
         unknown = ~cells.number  # among numbers, - and none are no labels either
+    if (gaps := ~(unknown | cells.text | cells.number)).any():  # a period, unless it is declared
+        unknown[gaps] = [word == "." for word in cells[gaps].spell()]
     words = cells.spell()
-    return [
-        None if gone or word == "." else word
-        for word, gone in zip(words, unknown.tolist(), strict=True)
-    ]
+    return [None if gone else word for word, gone in zip(words, unknown.tolist(), strict=True)]
 
 
 def classes(labels: Sequence[str], name: str, notes: list[str]) -> np.ndarray:
@@ -102,7 +102,8 @@ def are_too_many(values: int, rows: int) -> bool:
 
 
 def _may_be_unknown(label: str) -> bool:
-    return bool(_MAY_BE_UNKNOWN.fullmatch(key(label)) or NO_ANSWER.search(label))
+    is_mark = label.lower() in MISSING  # the file declares it as a class
+    return is_mark or bool(_MAY_BE_UNKNOWN.fullmatch(key(label)) or NO_ANSWER.search(label))
 
 
 def class_order(labels: Iterable[str]) -> tuple[str, ...]:

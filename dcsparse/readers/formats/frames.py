@@ -1,6 +1,7 @@
 """Make a grid of columns that have types: those of Arrow, NumPy or pandas."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ def grid_of_frame(frame: Any, notes: list[str]) -> Grid:
 
 
 def grid_of_typed(columns: Iterable[tuple[str, Any]], notes: list[str]) -> Grid:
-    """Read named columns. Arrow's dictionaries are categories."""
+    """Read named columns. Arrow's dictionaries are categories, even one spelt NA."""
     names, read, nominal, unread = [], [], set(), []
     for name, values in columns:
         try:
@@ -33,7 +34,9 @@ def grid_of_typed(columns: Iterable[tuple[str, Any]], notes: list[str]) -> Grid:
             nominal.add(name)
     if unread:
         notes.append(f"Left out, as neither numbers nor text: {quoted(unread)}.")
-    return grid_of_columns(names, read, Roles(nominal=frozenset(nominal)))
+    grid = grid_of_columns(names, read, Roles(nominal=frozenset(nominal)))
+    declared = {j: None for j, name in enumerate(names) if name in nominal}
+    return replace(grid, cells=grid.cells.with_categories(declared))
 
 
 def as_column(values: Any) -> ColumnValues:
