@@ -1,13 +1,13 @@
 """Choose among the tables of a file that holds several, and read a sheet's rows."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice
 
 from dcsparse.errors import InputError, suggest
 from dcsparse.readers import limits
 from dcsparse.readers.cells.collector import Row, grid_of_rows
 from dcsparse.readers.cells.grid import Grid
-from dcsparse.readers.messages import NO_ROWS, quote, quoted
+from dcsparse.readers.messages import NO_ROWS, listing, quote
 from dcsparse.readers.options import Request
 from dcsparse.readers.spelling import Index
 
@@ -20,10 +20,12 @@ def choose(
     contents: Callable[[str], tuple[Index, bool]],
     what: str,
     request: Request,
+    hidden: Collection[str] = (),
 ) -> str:
     """Take the table that was named, else the first that holds the most wanted names.
 
-    `contents` gives the names in a table, and whether it is large enough to be data.
+    `contents` gives the names in a table, and whether it is large enough to be data. A table that
+    is `hidden` is taken only if no other will do.
     """
     if (name := request.options.sheet) is not None:
         if found := Index(titles).find(name):
@@ -35,24 +37,33 @@ def choose(
         return titles[0]
     trained = Index([request.sheet] if request.sheet else [])
 
-    def promise(title: str) -> tuple[int, bool, bool]:
+    def promise(title: str) -> tuple[int, bool, bool, bool]:
         names, is_table = contents(title)
         held = sum(bool(names.find(word)) for word in request.wanted)
-        return held, bool(trained.find(title)), is_table
+        will_do = title not in hidden and (held > 0 or is_table)
+        return held, bool(trained.find(title)), will_do, is_table
 
-    best = max(titles, key=promise)
-    others = quoted(title for title in titles if title != best)
-    request.notes.append(f"Read the {what} {quote(best)}, not {others}; --sheet picks another.")
+    def described(title: str) -> str:
+        return f"{quote(title)} (hidden)" if title in hidden else quote(title)
+
+    best = max(sorted(titles, key=hidden.__contains__), key=promise)
+    others = listing(described(title) for title in titles if title != best)
+    request.notes.append(f"Read the {what} {described(best)}, not {others}; --sheet picks another.")
     return best
 
 
-def read_sheet(titles: Sequence[str], values: Callable[[str], Values], request: Request) -> Grid:
+def read_sheet(
+    titles: Sequence[str],
+    hidden: Collection[str],
+    values: Callable[[str], Values],
+    request: Request,
+) -> Grid:
     def contents(title: str) -> tuple[Index, bool]:
         head = [cells for _, cells in islice(_rows(values(title)), _HEAD)]
         names = Index(cell.strip() for cells in head for cell in cells)
         return names, sum(len(cells) > 1 for cells in head) > 5
 
-    return grid_of_rows(_rows(values(choose(titles, contents, "sheet", request))))
+    return grid_of_rows(_rows(values(choose(titles, contents, "sheet", request, hidden))))
 
 
 def _rows(sheet: Values) -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """The xls workbooks of Excel 2003 and before."""
 
 from io import StringIO
+from itertools import compress
 from typing import Any
 
 from dcsparse.readers.cells.grid import Grid
@@ -37,4 +38,6 @@ def read(source: Source, request: Request) -> Grid:
         book = xlrd.open_workbook(
             file_contents=source.read(), logfile=StringIO(), on_demand=True, ragged_rows=True
         )
-        return read_sheet(book.sheet_names(), values, request)
+        titles = book.sheet_names()
+        hidden = set(compress(titles, book._sheet_visibility))  # a sheet tells only once it is read
+        return read_sheet(titles, hidden, values, request)

@@ -30,4 +30,5 @@ def read(source: Source, request: Request) -> Grid:
             sheet.reset_dimensions()  # many writers state them wrongly
             return sheet.iter_rows(values_only=True)
 
-        return read_sheet([sheet.title for sheet in book.worksheets], values, request)
+        hidden = {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"}
+        return read_sheet([sheet.title for sheet in book.worksheets], hidden, values, request)
