@@ -81,7 +81,8 @@ def classes(labels: Sequence[str], name: str, notes: list[str]) -> np.ndarray:
         raise InputError(
             f"The target {quote(name)} has {len(sizes):,} different values in {len(labels):,} rows "
             f"({quoted(list(sizes)[:3])}, …), so they are not classes. Give --target a column of "
-            f"at most {limits.CLASSES} classes, or group the values first."
+            f"at most {limits.CLASSES} classes, or group the values first. If they are "
+            "measurements, use --loss squared."
         )
     if merged := merges(spellings):
         notes.append(f"In the target, read {listing(merged)}.")
