@@ -148,7 +148,7 @@ def fit(
         raise InputError(f"--out and --report both name {out}. Give each its own file.")
     data = read_labelled(file, reading, numeric=options.is_numeric)
     notes = (*data.notes, *missing_value_notes(data.X, data.schema.features))
-    notes += tuple(hints(data, loss, time))
+    notes += tuple(hints(data, options))
     for note in notes:
         say(note)
     options.procedure(data)  # so that a refusal comes before the word that fitting has begun

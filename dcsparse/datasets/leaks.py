@@ -9,7 +9,7 @@ from math import comb
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Indices, Matrix, Vector, dense
+from dcsparse.arrays import Indices, Mask, Matrix, Vector, dense
 
 FEWEST_COPIES, LEAST_SHARE = 2, 0.01  # fewer copies move no score by more than a point
 BEYOND_CHANCE = 10  # times as many equal rows as chance would give
@@ -35,9 +35,11 @@ def copies(X: Matrix, groups: np.ndarray | None = None) -> Indices | None:
     """
     first = originals(X)
     is_copy = first != np.arange(first.size) if groups is None else groups[first] != groups
-    if is_copy.sum() < max(FEWEST_COPIES, LEAST_SHARE * first.size):
-        return None
-    return None if X.shape[1] < WIDE and _agree_by_chance(X, first) else first
+    return None if are_few(is_copy) or agree_by_chance(X, first) else first
+
+
+def are_few(is_copy: Mask) -> bool:
+    return bool(is_copy.sum() < max(FEWEST_COPIES, LEAST_SHARE * is_copy.size))
 
 
 def subject_note(name: str, option: str) -> str:
@@ -75,12 +77,14 @@ def fingerprint(X: Matrix, y: Vector, is_regression: bool) -> str:
     return (digest(y) if is_regression else min(digest(y), digest(-y)))[:24]
 
 
-def _agree_by_chance(X: Matrix, first: Indices) -> bool:
+def agree_by_chance(X: Matrix, first: Indices) -> bool:
     """Tell whether as many equal rows are to be expected as there are.
 
     Two different rows agree in one half of the columns with some chance, and in both halves with
     about the product of the two. The columns are dealt to the halves by their number of values.
     """
+    if X.shape[1] >= WIDE:
+        return False
     distinct = np.unique(first)
     X = dense(X[distinct])
     variety = np.count_nonzero(np.diff(np.sort(np.nan_to_num(X), axis=0), axis=0), axis=0)
@@ -91,7 +95,9 @@ def _agree_by_chance(X: Matrix, first: Indices) -> bool:
     for half in (order[sides == 0], order[sides == 1]):
         sizes = np.bincount(originals(X[:, half]))
         expected *= (sizes @ (sizes - 1) / 2 + 1) / (comb(distinct.size, 2) + 1)
-    return first.size - distinct.size <= BEYOND_CHANCE * expected
+    # Many people may give the lowest answer to every question.
+    is_floor = (X.min(axis=0) == X).all(axis=1)
+    return int((np.bincount(first)[distinct] - 1)[~is_floor].sum()) <= BEYOND_CHANCE * expected
 
 
 def _hashed(values: np.ndarray) -> np.ndarray:

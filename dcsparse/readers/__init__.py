@@ -9,6 +9,7 @@ A file passes through these stages, and each imports only from those before it:
 5. `features`: the matrix X and the labels y.
 """
 
+from dcsparse.readers.columns.marks import MARKS
 from dcsparse.readers.features.labels import class_order
 from dcsparse.readers.features.measurements import are_measurements
 from dcsparse.readers.messages import about, listing, quote, quoted
@@ -19,6 +20,7 @@ from dcsparse.readers.source.unpacking import read_bytes
 from dcsparse.readers.spelling import Index, name_parts
 
 __all__ = [
+    "MARKS",
     "Feature",
     "FileOptions",
     "Index",

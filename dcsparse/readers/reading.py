@@ -10,7 +10,7 @@ from dcsparse.errors import InputError
 from dcsparse.readers.cells.grid import SparseRows
 from dcsparse.readers.columns.marks import mark_warnings
 from dcsparse.readers.columns.subjects import subject_in_names
-from dcsparse.readers.features.encoding import extract, learn
+from dcsparse.readers.features.encoding import extract, learn, unusable
 from dcsparse.readers.features.labels import as_trained, classes
 from dcsparse.readers.features.measurements import are_measurements, measurements
 from dcsparse.readers.features.sparse import (
@@ -84,10 +84,20 @@ def read_cohort(path: Path, schema: Schema, options: FileOptions, numeric: bool)
         request = _like(Path(path), schema, options)
         request = replace(request, options=replace(request.options, group=options.group))
         name = options.target or (None if options.labels else schema.target)
-        X, target = _read_by_schema(open_file(request).rows, name, request, numeric, by_place=True)
+        rows = open_file(request).rows
+        X, target = _read_by_schema(rows, name, request, numeric, by_place=True)
     y = np.array(target.labels, float if numeric else str)
-    notes, marks = tuple(dict.fromkeys(request.notes)), _target_marks(y, target.name)
-    return Labelled(X, y, schema, notes, groups=target.groups, warnings=tuple(marks))
+    warnings = _target_marks(y, target.name)
+    if isinstance(rows, Table):
+        warnings += unusable(rows, schema.features, X)
+        for column in [] if options.group else rows.index.find(schema.identifier or ""):
+            if len(names := [*filter(None, rows.values(column))]) > 1.05 * len(set(names)):
+                warnings.append(
+                    f"Values repeat in {quote(rows.names[column])}. If it names a subject, the "
+                    "intervals are too narrow: give it to --group."
+                )
+    notes = tuple(dict.fromkeys(request.notes))
+    return Labelled(X, y, schema, notes, groups=target.groups, warnings=tuple(warnings))
 
 
 def read_unlabelled(path: Path, schema: Schema, options: FileOptions) -> Unlabelled:
@@ -108,7 +118,9 @@ def read_unlabelled(path: Path, schema: Schema, options: FileOptions) -> Unlabel
             )
     elif schema.identifier and (found := rows.index.find(schema.identifier)):
         identifiers = (schema.identifier, rows.words(found[0]))
-    return Unlabelled(X, identifiers, tuple(request.notes))
+    return Unlabelled(
+        X, identifiers, tuple(request.notes), tuple(unusable(rows, schema.features, X))
+    )
 
 
 def _like(path: Path, schema: Schema, options: FileOptions) -> Request:
@@ -164,8 +176,8 @@ def _learn_table(table: Table, request: Request, numeric: bool | None) -> Labell
     subjects = tuple(dict.fromkeys([*encoded.subjects, *target.subjects]))
     warnings = mark_warnings(encoded.X, [feature.name for feature in encoded.features])
     warnings += _target_marks(y, target.name)
-    if target.groups is None and not subjects:
-        warnings += _subjects_in_names(labelled, [matched, *encoded.identifiers], y)
+    if target.groups is None and not subjects and encoded.features:
+        warnings += _subjects_in_names(labelled, [matched, *encoded.identifiers], encoded.X, y)
     return Labelled(
         encoded.X,
         y,
@@ -184,13 +196,15 @@ def _target_marks(y: np.ndarray, name: str) -> list[str]:
     return mark_warnings(y[:, None], [name]) if y.dtype.kind == "f" else []
 
 
-def _subjects_in_names(table: Table, identifiers: list[str | None], y: np.ndarray) -> list[str]:
+def _subjects_in_names(
+    table: Table, identifiers: list[str | None], X: Matrix, y: np.ndarray
+) -> list[str]:
     """Look for a subject in the samples' headings, and in each column of text that names rows."""
-    found = subject_in_names("of the samples", table.samples.names, y) if table.samples else []
+    found = subject_in_names("of the samples", table.samples.names, X, y) if table.samples else []
     for name in filter(None, identifiers):
         cells = table.cells[:, table.index.find(name)[0]]
-        if not found and cells.text.any():
-            found = subject_in_names(f"in {quote(name)}", cells[cells.text].spell(), y[cells.text])
+        if not found and cells.text.mean() > 0.9:
+            found = subject_in_names(f"in {quote(name)}", cells.spell(), X, y)
     return found
 
 

@@ -99,3 +99,4 @@ class Unlabelled:
     X: Matrix
     identifiers: tuple[str, list[str]] | None
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()

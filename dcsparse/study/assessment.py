@@ -53,7 +53,10 @@ def assess(
         by_seed.setdefault(one.seed, []).append(by_size)
         selections[support] += 1
         advance()
-    held = [list(map(joined, zip(*folds, strict=True))) for folds in by_seed.values()]
+    held = [
+        [joined(one_size, holdout.times is not None) for one_size in zip(*folds, strict=True)]
+        for folds in by_seed.values()
+    ]
     curve, criterion = None, CRITERIA[procedure.loss]
     is_size_given = procedure.settings.max_features is not None and not procedure.rule
     if is_size_given and criterion.name in held[0][-1].figures:
@@ -72,7 +75,7 @@ def _fold_result(
     X_train, X_held, inner = X[train], X[held], holdout.part(train)
     learner = procedure.learner(X_train, y[train])
     fits = [*procedure.learn_smaller(learner), procedure.learn(learner, inner)[0]]
-    threshold = procedure.threshold(learner.sample, inner, fits[-1].settings)
+    threshold = procedure.threshold(learner.sample, inner, fits[-1])
     return fits[-1].support, [
         held_out(
             procedure.rule_of(one, X_train, cut),

@@ -9,16 +9,17 @@ from scipy import sparse
 
 from dcsparse.arrays import Indices, Matrix, Vector, dense
 from dcsparse.datasets import leaks
-from dcsparse.readers import Labelled, listing, name_parts, quote, quoted
+from dcsparse.readers import MARKS, Labelled, listing, name_parts, quote, quoted
 from dcsparse.selection.folds import rare_classes
 from dcsparse.study.holdout import FOLDS
 from dcsparse.study.model import Rule, SavedModel
+from dcsparse.study.options import FitOptions
 
 MOST_GRADES = 5  # numbers that a target may hold, before they look like a measurement
 MOST_RARE = 3  # classes that are warned of one by one
 FEWEST_AGREEING = 8  # rows beside the commonest value's, below which two columns agree by chance
 WIDE = 200  # features, among which a coarse measurement may well separate the classes
-SLIPS = 0.01  # the share of those rows in which a copy of the target may differ from it
+SLIPS = 0.015  # the share of those rows in which a copy of the target may differ from it
 
 _BIRTH = re.compile(r"birth|born|dob|geburt|nacimiento|naissance", re.IGNORECASE)
 _ENDING = (
@@ -27,15 +28,19 @@ _ENDING = (
 )
 _SURVIVAL = "followup|follow|fu|fup|survival|surv|os|pfs|dfs|rfs|efs|dss|dfi|pfi|dmfs|tte|ttp"
 _SPAN = "times?|days?|weeks?|months?|mo|years?|yrs?|duration|length|period"
-_FILLER = "up|to|until|of|in|at|last|overall|free|disease|specific|total|contact|observation"
+_FILLER = "up|to|until|of|in|at|last|overall|free|disease|specific|total|contact|observation|person"
 _NAMES_A_SPAN = re.compile(rf"({_SURVIVAL}|{_ENDING}|{_SPAN}|{_FILLER})+")
 _NAMES_AN_EVENT = re.compile(rf"{_ENDING}|{_SURVIVAL}|alive|living|vital|censor(ed)?|cens|dfstat")
+_SUGGESTS_FOLLOW_UP = re.compile(
+    r"(follow|surv|observation).*|fup?|os|time|duration"
+    r"|(time|duration|person)?(in)?(day|week|month|year)s"
+)
 _LONGEST_NAME = 50  # letters, beyond which a name is no mere span of time
 
 
-def hints(data: Labelled, loss: str | None, time: str | None) -> Iterator[str]:
+def hints(data: Labelled, options: FitOptions) -> Iterator[str]:
     """Name the options that a table seems to call for, and that the user has not given."""
-    target = quote(data.schema.target)
+    target, loss = quote(data.schema.target), options.loss
     if loss is None and data.is_regression:
         yield f"Took {target} for a measurement, to fit by least squares; --loss overrides that."
     elif loss is None and (count := _numbers_among(np.unique(data.y))) > MOST_GRADES:
@@ -43,7 +48,10 @@ def hints(data: Labelled, loss: str | None, time: str | None) -> Iterator[str]:
             f"Took the {count} different numbers in {target} for classes, which have no order. If "
             "they measure or count something, add --loss squared."
         )
-    if time is None and (dates := [name for name in data.dates if not _BIRTH.search(name)]):
+    if options.positive is None and (options.sensitivity or options.prevalence):
+        negative, positive = map(quote, options.procedure(data).classes(data.y))
+        yield f"Took {positive} for the class to find; to find the other, add --positive {negative}."
+    if not options.time and (dates := [name for name in data.dates if not _BIRTH.search(name)]):
         yield (
             "If the model is for later rows than these, or the rows drift over time, add "
             f"--time {quote(dates[0])} to test it on later rows."
@@ -83,14 +91,27 @@ def of_groups(data: Labelled, group: str | None) -> Iterator[str]:
             "column that is the same in all rows of a subject, such as 'P01' for 'P01_a' and "
             "'P01_b'."
         )
+    elif data.groups is not None and data.is_regression and len(set(data.groups)) < FOLDS:
+        yield f"With fewer than {FOLDS} groups, the figures and their intervals are rough."
 
 
-def of_threshold(y: np.ndarray, rule: Rule, sensitivity: float | None) -> Iterator[str]:
+def of_untested(classes: list[str]) -> Iterator[str]:
+    if classes:
+        yield (
+            f"No later row has the class {quoted(classes)}, so --time could not test the model on "
+            "it. Add later rows of it, or leave out --time."
+        )
+
+
+def of_threshold(X: Matrix, y: np.ndarray, rule: Rule, sensitivity: float | None) -> Iterator[str]:
     if sensitivity is None:
         return
     positive, rows = quote(rule.classes[1]), int((y == rule.classes[1]).sum())
-    if not rule.threshold and rule.weights.any():
-        yield f"No row of {positive} could be held out, so the threshold stays 0. Add some."
+    if (rule.predict(X) == rule.classes[1]).all():
+        yield (
+            f"To reach a sensitivity of {sensitivity:g}, the model must call every row {positive}. "
+            "Ask for less, or add columns that predict better."
+        )
     elif rows < (needed := ceil(sensitivity / (1 - sensitivity) - 1e-9)):
         yield (
             f"A threshold for a sensitivity of {sensitivity:g} takes at least {needed:,} rows of "
@@ -108,14 +129,18 @@ def of_columns(data: Labelled, support: Indices, used: Indices) -> Iterator[str]
     X = sparse.csc_array(data.X) if sparse.issparse(data.X) else data.X
     is_event = _is_event(data)
     for name, columns in places.items():
+        values, levels = dense(X[:, columns]), features[columns[0]].levels
         remedy = "so the held-out figures say nothing about new cases. Leave it out with --drop."
-        is_number = features[columns[0]].level is None
-        if _restates(dense(X[:, columns]), data.y, is_number, len(features) > WIDE):
+        if len(levels) > FEWEST_AGREEING:
+            remedy += " If it names a subject, give it to --group instead."
+        # A column such as the cause of death gives the class away by being filled in at all.
+        forms = values, 1.0 * np.isnan(values[:, :1])
+        if any(_restates(one, data.y, not levels, len(features) > WIDE) for one in forms):
             yield (
-                f"{quote(name)} seems to restate the target, since its value alone settles "
-                f"{target}. If so, it is not known beforehand, {remedy}"
+                f"{quote(name)} seems to restate the target, since it alone settles {target}. If "
+                f"so, it is not known beforehand, {remedy}"
             )
-        elif is_number and _is_follow_up(name, is_event):
+        elif not levels and _is_follow_up(name, is_event) and np.unique(values).size > 3:
             yield (
                 f"{quote(name)} looks like a time of follow-up, which ends with the event. If so, "
                 f"it is known only after the outcome {target}, {remedy}"
@@ -145,9 +170,9 @@ def _lie_far(values: Vector, low: float, high: float) -> bool:
     """Tell whether most values lie outside the range, a tenth well outside, or any absurdly so."""
     beyond, width = np.maximum(low - values, values - high), high - low
     return bool(
-        (beyond > 0).sum() > max(2, values.size / 2)
+        (beyond > 0).sum() > max(FEWEST_AGREEING, values.size / 2)
         or (beyond > width / 2).sum() > values.size / 10
-        or (beyond > 20 * width).any()
+        or (beyond > width * np.where(np.isin(values, MARKS), 1, 20)).any()
     )
 
 
@@ -180,7 +205,7 @@ def _restates(values: Matrix, y: np.ndarray, is_number: bool, is_wide: bool) -> 
         return False
     counts = np.zeros((codes.max() + 1, ranks.max() + 1))
     np.add.at(counts, (codes, ranks), 1)
-    return bool(codes.size - counts.max(axis=1).sum() <= SLIPS * evidence)
+    return bool(codes.size - counts.max(axis=1).sum() <= round(SLIPS * evidence))
 
 
 def _is_event(data: Labelled) -> bool:
@@ -199,4 +224,4 @@ def _is_follow_up(name: str, is_event: bool) -> bool:
     has_span, has_end = (re.search(words, joined) for words in (_SPAN, f"{_SURVIVAL}|{_ENDING}"))
     if has_span and has_end:
         return True
-    return is_event and bool(re.match("follow|surv|fup?$|observation|(time|duration)$", joined))
+    return is_event and bool(_SUGGESTS_FOLLOW_UP.fullmatch(joined))

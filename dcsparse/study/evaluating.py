@@ -30,6 +30,8 @@ NO_RANGES = (
     "An older dcsparse wrote this model file, which does not say what values training saw. So "
     "check yourself that the units are the same, or fit the model again."
 )
+FAR_OFF = -3.0  # the R² of errors that are twice the target's own spread
+OTHER_UNITS = "The errors far exceed the target's spread. Check that its units are as in training."
 SAME_ROWS = (
     "These seem to be the rows that the model learnt from, so the figures are too good. Quote "
     "those of `dcsparse fit`, or give a file of other rows."
@@ -60,9 +62,11 @@ def evaluate_file(
     data = replace(data, notes=notes if model.training else (*notes, NO_RANGES))
     groups = np.arange(len(data.y)) if data.groups is None else data.groups
     held = held_out(rule, data.X, data.y, np.unique(groups, return_inverse=True)[1], rule.classes)
+    is_far_off = "R²" in held.figures and held.figures["R²"].value < FAR_OFF
     warnings = (
         *_of_classes(data, unknown, rule.classes),
         *doubts.far_values(data.X, model),
+        *[OTHER_UNITS] * is_far_off,
         *data.warnings,
         *doubts.of_groups(data, options.group),
         *[SAME_ROWS] * _is_training(whole, model),

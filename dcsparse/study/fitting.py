@@ -20,7 +20,7 @@ from dcsparse.study.assessment import Assessment, assess
 from dcsparse.study.calibration import calibrate
 from dcsparse.study.holdout import Holdout
 from dcsparse.study.metrics import HeldOutClasses
-from dcsparse.study.model import Rule, SavedModel, Training
+from dcsparse.study.model import SavedModel, Training
 from dcsparse.study.options import FitOptions
 from dcsparse.study.procedure import Procedure
 from dcsparse.study.scorecard import Scorecard
@@ -75,7 +75,7 @@ def fit_table(
         warnings.simplefilter("always", UserWarning)
         began, learner = process_time(), procedure.learner(data.X, data.y)
         fitted, curve = procedure.learn(learner, holdout)
-        threshold = procedure.threshold(learner.sample, holdout, fitted.settings)
+        threshold = procedure.threshold(learner.sample, holdout, fitted)
         learner.warn_of_doubts(fitted)
         del learner  # the folds need its memory
         shortfalls = [_worded(one.message, data) for one in caught]
@@ -87,7 +87,13 @@ def fit_table(
         )
     support, X = fitted.support, dense(data.X[:, fitted.support])
     schema = replace(data.schema, features=tuple(data.schema.features[j] for j in support))
-    rule = _calibrated(procedure.rule_of(fitted, data.X, threshold), assessment)
+    rule, held = procedure.rule_of(fitted, data.X, threshold), assessment and assessment.repeats[0]
+    untested = []
+    if isinstance(held, HeldOutClasses):  # of the first repeat, so that more change no model
+        if options.time:
+            untested = [name for k, name in enumerate(held.classes) if k not in held.scored]
+        if not (rule.calibration or untested):
+            rule = replace(rule, calibration=calibrate(held.scores, held.truth))
     # Beside a lone tick mark a blank means no, and the model file must say so too.
     rule = replace(rule, fill=np.where([len(f.levels) == 1 for f in schema.features], 0, rule.fill))
     used = np.union1d(support, np.flatnonzero(assessment.selections)) if assessment else support
@@ -95,7 +101,8 @@ def fit_table(
         *shortfalls,
         *doubts.of_columns(data, support, used),
         *doubts.of_rows(data, options.group),
-        *doubts.of_threshold(data.y, rule, options.sensitivity),
+        *doubts.of_untested(untested),
+        *doubts.of_threshold(X, data.y, rule, options.sensitivity),
     ]
     return Fit(
         data,
@@ -109,14 +116,6 @@ def fit_table(
         assessment,
         tuple(dict.fromkeys(found)),
     )
-
-
-def _calibrated(rule: Rule, assessment: Assessment | None) -> Rule:
-    """Give probabilities to a classifier that has none. Repeats do not change the model."""
-    held = assessment and assessment.repeats[0]
-    if rule.calibration or not isinstance(held, HeldOutClasses) or len(held.scored) < 2:
-        return rule
-    return replace(rule, calibration=calibrate(held.scores, held.truth))
 
 
 def _worded(warning: Warning | str, data: Labelled) -> str:

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from dcsparse.arrays import Indices, Matrix, Vector
-from dcsparse.datasets.leaks import copies, originals
+from dcsparse.datasets.leaks import agree_by_chance, are_few, originals
 from dcsparse.selection.folds import NEVER, Fold, group_folds, row_folds, splits_of
 
 FOLDS = 5
-# From this many features on, equal rows stay together even if they may agree by chance.
+# From this many features on, even a few equal rows are taken for copies.
 FEATURES_FOR_COPIES = 10
 FEWEST_NUMBERS = 3  # held-out rows, with which a regression is measured
 
@@ -23,7 +23,7 @@ class Holdout:
     ----------
     families : A number that related rows share. They are the user's groups, which are never split,
         or else the copies of a row, which are split only if a class has too few distinct rows.
-    times : If given, each fold is later than the rows that predict it, and no seed matters.
+    times : If given, each fold is later than the rows that predict it.
     """
 
     families: Indices
@@ -37,8 +37,10 @@ class Holdout:
     ) -> "Holdout":
         if groups is not None:
             return cls(np.unique(groups, return_inverse=True)[1], True, times, seed)
-        first = originals(X) if X.shape[1] >= FEATURES_FOR_COPIES else copies(X)
-        return cls(np.arange(X.shape[0]) if first is None else first, False, times, seed)
+        first, rows = originals(X), np.arange(X.shape[0])
+        if are_few(first != rows):
+            return cls(first if X.shape[1] >= FEATURES_FOR_COPIES else rows, False, times, seed)
+        return cls(rows if agree_by_chance(X, first) else first, False, times, seed)
 
     def part(self, rows: Indices) -> "Holdout":
         times = None if self.times is None else self.times[rows]

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dcsparse.arrays import Indices, Matrix, Vector, class_scores, winners
+from dcsparse.arrays import Indices, Mask, Matrix, Vector, class_scores, winners
 from dcsparse.selection.roc import roc_curve
 from dcsparse.study import intervals
 from dcsparse.study.intervals import Estimate
@@ -55,7 +55,7 @@ class HeldOutNumbers:
     @property
     def spread(self) -> float:
         """The root mean squared error of predicting these rows' mean."""
-        return self._unit * float(np.std(self.truth / self._unit))
+        return self._unit * float(np.std((self.truth - self.truth[0]) / self._unit))
 
     @property
     def _unit(self) -> float:
@@ -83,6 +83,7 @@ class HeldOutClasses:
     scores : Of shape (rows, 1) for two classes, and otherwise (rows, classes).
     probabilities : Of shape (rows, classes), if the models give any.
     families, overlap : As in `HeldOutNumbers`.
+    periods : Each row's fold, if the folds follow each other in time.
     """
 
     classes: tuple[str, ...]
@@ -92,6 +93,7 @@ class HeldOutClasses:
     families: Indices
     probabilities: Matrix | None = None
     overlap: float = 1.0
+    periods: Indices | None = None
 
     @cached_property
     def confusion(self) -> Matrix:
@@ -125,12 +127,14 @@ class HeldOutClasses:
 
         Rows are ranked by how far the class's score leads the best of the others.
         """
-        scores, scored = class_scores(self.scores), self.scored
-        return {
-            k: roc_curve(scores[:, k] - np.delete(scores, k, axis=1).max(axis=1), self.truth == k)
-            for k in ([1] if len(self.classes) == 2 else scored)
-            if len(scored) > 1
-        }
+        scores, curves = class_scores(self.scores), {}
+        for k in [1] if len(self.classes) == 2 else self.scored:
+            leads, is_own = scores[:, k] - np.delete(scores, k, axis=1).max(axis=1), self.truth == k
+            if self.periods is not None:
+                leads, is_own = _within_periods(leads, is_own, self.periods)
+            if 0 < is_own.sum() < is_own.size:
+                curves[k] = roc_curve(leads, is_own)
+        return curves
 
     @cached_property
     def figures(self) -> dict[str, Estimate]:
@@ -140,6 +144,7 @@ class HeldOutClasses:
         found = {"accuracy": self._share(right, slice(None))}
         if len(recalls) > 1:
             found["balanced accuracy"] = intervals.mean_of_shares([*recalls.values()])
+        if self.roc_curves:
             found["AUC"] = Estimate(*np.mean([self._area(k) for k in self.roc_curves], axis=0))
         if len(self.classes) == 2:
             found |= {("specificity", "sensitivity")[k]: one for k, one in recalls.items()}
@@ -165,6 +170,20 @@ class HeldOutClasses:
 
 
 HeldOut: TypeAlias = HeldOutNumbers | HeldOutClasses
+
+
+def _within_periods(scores: Vector, is_positive: Mask, periods: Indices) -> tuple[Vector, Mask]:
+    """Give each row the share of its period's negative rows that it outscores, if there are any.
+
+    Raw scores would not do: where a class grows commoner, each later model scores all rows higher.
+    """
+    ranks = np.full(scores.size, np.nan)
+    for period in np.unique(periods[~is_positive]):
+        rows = periods == period
+        others = np.sort(scores[rows & ~is_positive])
+        below = others.searchsorted(scores[rows]) + others.searchsorted(scores[rows], "right")
+        ranks[rows] = below / (2 * others.size)
+    return ranks[~np.isnan(ranks)], is_positive[~np.isnan(ranks)]
 
 
 def brier_terms(probabilities: Matrix, truth: Indices) -> Vector:
@@ -195,8 +214,10 @@ def held_out(
     return HeldOutClasses(classes, truth, predicted, scores, families, probabilities)
 
 
-def joined(folds: Sequence[HeldOut]) -> HeldOut:
+def joined(folds: Sequence[HeldOut], are_periods: bool) -> HeldOut:
     """Put together the folds of one cross-validation."""
     names = [name for name, value in vars(folds[0]).items() if isinstance(value, np.ndarray)]
     rows: dict = {name: np.concatenate([getattr(one, name) for one in folds]) for name in names}
+    if are_periods and isinstance(folds[0], HeldOutClasses):
+        rows["periods"] = np.repeat(np.arange(len(folds)), [one.truth.size for one in folds])
     return replace(folds[0], overlap=OVERLAP, **rows)

@@ -10,7 +10,7 @@ from dcsparse.text import csv_of, printable
 
 UNCALIBRATED = (
     "There are no probabilities, because this model file holds no calibration: an older dcsparse "
-    "wrote it, or its table had too few rows to hold any out. Fit the model again to get them."
+    "wrote it, or some class had no row to hold out. Fit the model again to get them."
 )
 
 
@@ -20,7 +20,7 @@ def predict_file(
     """Give each row's prediction as CSV, if asked with scores and probabilities, and the notes."""
     data, rule = read_unlabelled(path, model.schema, options), model.rule
     notes = [*data.notes, *missing_value_notes(data.X, model.schema.features)]
-    notes += (f"Warning: {one}" for one in far_values(data.X, model))
+    notes += (f"Warning: {one}" for one in (*data.warnings, *far_values(data.X, model)))
     predicted = rule.predict(data.X).tolist()
     columns = {"prediction": predicted if rule.classes else [f"{y + 0:.15g}" for y in predicted]}
     if with_scores and not rule.classes:

@@ -72,17 +72,28 @@ class Procedure:
             return []
         return learner.path(replace(settings, max_features=most))
 
-    def threshold(self, sample: Sample, holdout: Holdout, settings: Settings) -> float:
-        """Set the threshold for the sensitivity, by the scores of rows that are held out."""
+    def threshold(self, sample: Sample, holdout: Holdout, fitted: Predictor) -> float:
+        """Set the threshold for the sensitivity, by the scores of rows that are held out.
+
+        It must reach that on the model's own rows too, or a block of tied rows, which each fold
+        scores a little differently, could fall below it whole.
+        """
         if self.sensitivity is None:
             return 0.0
-        scores, splits = [], holdout.inner_splits(sample.y)
-        for train, held in splits:
-            fitted = self._fit(Learner(sample.part(train)), settings)
-            rule = self.rule_of(fitted, sample.X)
-            scores.append(rule.scores(sample.X[held][:, fitted.support])[:, 0])
-        truth = sample.y[np.concatenate([held for _, held in splits])]
-        return threshold_for(self.sensitivity, np.concatenate(scores), truth == rule.classes[1])
+
+        def scores(one: Predictor, X: Matrix) -> Vector:
+            return self.rule_of(one, X).scores(X[:, one.support])[:, 0]
+
+        splits, is_positive = holdout.inner_splits(sample.y), sample.y == self.classes(sample.y)[1]
+        fits = (self._fit(Learner(sample.part(train)), fitted.settings) for train, _ in splits)
+        parts = [held for _, held in splits]
+        found = np.concatenate(
+            [scores(f, sample.X[held]) for f, held in zip(fits, parts, strict=True)]
+        )
+        return min(
+            threshold_for(self.sensitivity, found, is_positive[np.concatenate(parts)]),
+            threshold_for(self.sensitivity, scores(fitted, sample.X), is_positive),
+        )
 
     def rule_of(self, fitted: Predictor, X: Matrix, threshold: float = 0.0) -> Rule:
         """Restate a predictor of X on its own features, with the classes in the user's order."""
@@ -105,7 +116,7 @@ def threshold_for(sensitivity: float, scores: Vector, is_positive: Mask) -> floa
     the threshold goes down to the middle of the gap above the next negative row, which is free.
     """
     if not (positives := np.sort(scores[is_positive])).size:
-        return 0.0
+        return np.inf
     rank = floor((1 - sensitivity) * (positives.size + 1) + 1e-9)
     lowest = positives[np.clip(rank, 1, positives.size) - 1]
     if not (below := scores[~is_positive & (scores < lowest - 4 * TIE)]).size:

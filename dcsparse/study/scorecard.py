@@ -64,6 +64,8 @@ class Scorecard:
         return written(name, self.figures[name].value)
 
     def interval(self, name: str) -> str:
+        if np.isinf(self.figures[name]).any():
+            return "unknown, for want of independent rows"
         return " to ".join(written(name, end) for end in self.figures[name][1:])
 
     def lines(self) -> list[str]:
@@ -115,11 +117,12 @@ class Scorecard:
             yield f"Balanced accuracy: {self.value('balanced accuracy')} ({by_class})"
             yield self._against("balanced accuracy", f"Guessing gives {chance(held)}", held.chance)
             yield from self._range("balanced accuracy")
-            mean = ", as the mean of each class against the rest" * (len(held.classes) > 2)
-            yield f"Area under the ROC curve (AUC): {self.value('AUC')}{mean}"
         else:
             only = quote(held.classes[held.scored[0]])
             yield f"All the held-out rows are {only}, so they cannot tell the model from guessing."
+        if "AUC" in self.figures:
+            mean = ", as the mean of each class against the rest" * (len(held.classes) > 2)
+            yield f"Area under the ROC curve (AUC): {self.value('AUC')}{mean}"
         for name, k in (("sensitivity", 1), ("specificity", 0)):
             if name in self.figures:
                 yield f"{name.capitalize()}: {self.value(name)} (of {quote(held.classes[k])})"

@@ -69,7 +69,7 @@ def measures(result: Fit | Evaluation) -> list[str]:
         return [*card.lines(), *_weighing(result, card), *_validation(result, card)]
     if groups is None or not joins_rows(groups):
         return card.lines()
-    return [*card.lines(), f"The intervals count each of the {len(set(groups)):,} groups once."]
+    return [*card.lines(), f"The intervals rest on {counted(len(set(groups)), 'group')}."]
 
 
 def odds_ratios(fit: Fit) -> Iterator[list[list[str]]]:

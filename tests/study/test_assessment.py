@@ -165,7 +165,7 @@ def test_each_fold_sets_its_threshold_without_its_rows(monkeypatch):
         fit_table(table(X, y), FitOptions(sensitivity=share)).scorecard.figures
         for share in (None, 0.95)
     )
-    assert seen == [100] + [80] * 5
+    assert seen == [100] * 2 + [80] * 10
     assert plain["sensitivity"].value < 0.8 < 0.9 < keen["sensitivity"].value
     assert plain["AUC"] == keen["AUC"]
 
@@ -191,3 +191,39 @@ def test_misleading_scores_give_the_shares_and_separable_ones_no_certainty():
         calibrate(-scores, truth).probabilities(scores)[:, 1], 0.25, atol=0.01
     )
     assert calibrate(scores, truth).probabilities(scores)[0, 1] == pytest.approx(11 / 12, abs=1e-3)
+
+
+def test_rows_that_agree_by_chance_are_split_like_any_others():
+    random = np.random.default_rng(0)
+    sites = random.integers(10, size=600)
+    X = np.column_stack([np.eye(10)[sites], random.integers(2, size=600)])
+    y = np.where((sites < 5) ^ (random.random(600) < 0.15), "a", "b")
+    found = fit_table(table(X, y), FitOptions(method="forward", max_features=9)).scorecard.figures
+    assert 0.75 < found["balanced accuracy"].low < 0.85 < found["balanced accuracy"].high
+
+
+def test_a_class_that_grows_commoner_gives_noise_no_area_under_the_curve():
+    X, times = noise(600, 3)[0], np.arange(600.0)
+    y = np.where(np.random.default_rng(1).random(600) < times / 650, "b", "a")
+    options = FitOptions(loss="logistic", method="forward", max_features=1, time="day")
+    card = fit_table(replace(table(X, y), times=times), options).scorecard
+    pooled = replace(card.repeats[0], periods=None).figures["AUC"]
+    assert card.figures["AUC"].low < 0.5 < card.figures["AUC"].high < pooled.value
+
+
+def test_tied_scores_do_not_fall_below_the_threshold_as_a_block():
+    """The one marker finds 70%, so 80% can be had only by calling every row positive."""
+    y = np.resize(["a", "b"], 200)
+    for seed in range(6):
+        X = 1.0 * (np.random.default_rng(seed).random(200) < np.where(y == "b", 0.7, 0.15))[:, None]
+        fit = fit_table(table(X, y), FitOptions(method="forward", max_features=1, sensitivity=0.8))
+        assert (fit.model.rule.predict(X) == "b").all()
+        assert "must call every row 'b'" in fit.warnings[-1]
+
+
+def test_a_class_that_no_later_row_has_is_named_and_gets_no_probability():
+    X, y = noise(60, 2)
+    y[:6] = "c"
+    fit = fit_table(replace(table(X, y), times=np.arange(60.0)), FitOptions(time="day"))
+    assert "No later row has the class 'c'" in fit.warnings[-1]
+    assert fit.model.rule.calibration is None

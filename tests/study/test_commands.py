@@ -121,7 +121,7 @@ def test_text_stays_text(run):
         ("fit d.csv --target state --seed -1", "at least 0"),
         ("fit d.csv --target state --time id --repeats 2", "Leave out --repeats"),
         ("fit d.csv --target state --time state", "names the target"),
-        ("fit d.csv --target state --time ward", "no date"),
+        ("fit d.csv --target state --time ward", "as a date"),
         ("fit d.csv --target state --time id --group ward", "nothing to hold out"),
         ("predict d.csv d.csv", "not JSON"),
     ],

@@ -54,6 +54,9 @@ def test_a_regression(run):
     predicted = pd.read_csv(StringIO(run("predict m.json second.csv")[0])).prediction
     expected = r2_score(cohort(1).level, predicted)
     assert figure("R² on held-out rows", out) == pytest.approx(expected, abs=6e-4)
+    assert "Check that its units" in evaluated(run, cohort(1).eval("level = level / 7.5"))[1]
+    out, err = evaluated(run, cohort(1).assign(site=1), "--group site")
+    assert ("interval: unknown" in out, "fewer than 5 groups" in err) == (True, True)
     assert "the target is a number" in evaluated(run, cohort(1), "--prevalence 0.1", 2)[1]
 
 
@@ -70,7 +73,18 @@ def test_groups_count_once(run, second):
     once, thrice = evaluated(run, second)[0], pd.concat([second] * 3)
     interval = re.search("Its 95%.*", once)[0]
     assert interval in evaluated(run, thrice, "--group id")[0]
-    assert interval not in evaluated(run, thrice)[0]
+    out, err = evaluated(run, thrice)
+    assert (interval in out, "Values repeat in 'id'" in err) == (False, True)
+
+
+def test_a_column_that_is_empty_or_spelt_otherwise_is_warned_of(run):
+    table = cohort(0).drop(columns="level").assign(sex=["F", "M"] * 40)
+    table.to_csv("first.csv", index=False)
+    run("fit first.csv --target state --include sex,crp --out m.json")
+    other = cohort(1).assign(sex=["female", "male"] * 40, crp=None)
+    assert "little use of 'crp', 'sex'" in evaluated(run, other)[1]
+    assert "little use of 'crp', 'sex'" in run("predict m.json second.csv")[1]
+    assert "little use" not in evaluated(run, cohort(1).assign(sex=["F", "F", "F", "X"] * 20))[1]
 
 
 def test_unknown_and_absent_classes_are_named(run, second):

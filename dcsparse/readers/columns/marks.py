@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dcsparse.arrays import Matrix, Vector
-from dcsparse.readers.messages import listing, quote
+from dcsparse.readers.messages import listing, quote, quoted
 
 _NINES = [10**digits - 1 for digits in range(2, 10)]
 _SIZES = [
@@ -38,9 +38,13 @@ def mark_warnings(X: Matrix, names: Sequence[str]) -> list[str]:
         if mark in marks
     )
     options = " ".join(f"--missing {mark:.12g}" for mark in marks)
+    remedy = f"add {options}"
+    holding = np.flatnonzero(np.isin(X, marks).any(axis=0))
+    if others := [names[j] for j in np.setdiff1d(holding, [j for _, j in found])]:
+        remedy = f"empty those cells, since {options} would also empty some of {quoted(others)}"
     return [
         f"Read as numbers, though they lie far from their columns' other values: {where}. If they "
-        f"mark missing values, they spoil the model: add {options}."
+        f"mark missing values, they spoil the model: {remedy}."
     ]
 
 
@@ -52,5 +56,6 @@ def _apart(column: Vector) -> list[float]:
         return []
     gaps = np.maximum(others[0] - values, values - others[-1])
     least = np.where(counts > 1, 1, np.where(np.isin(values, _DIGITS), np.inf, _LONE_GAP))
+    least = least - 1e-9 * (values == 9)  # as on a scale from 1 to 5
     # The second condition clears a column such as 95, 96, 97, 98, 99.
     return values[(gaps > least * np.ptp(others)) & (gaps > np.abs(values) / 3)].tolist()

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from dcsparse.arrays import Indices, Matrix, Vector
 from dcsparse.readers.columns.verdict import IDENTIFIERS, Verdict
 from dcsparse.readers.messages import quote
 from dcsparse.readers.spelling import name_parts
@@ -32,7 +33,8 @@ _NAMES_A_BATCH = re.compile(
 )
 _DIGIT = re.compile(r"\d")
 _JOINT = re.compile(r"[\W_]+|(?<=\d)(?=[^\W\d_])")  # as in P01_a, or P01a
-_MOST_NAMES, _MOST_JOINTS = 5000, 6  # that are looked at
+_MOST_NAMES, _MOST_JOINTS, _MOST_COLUMNS = 5000, 6, 200  # that are looked at
+_FEW_ROWS, _ALIKE = 6, 0.85  # of a subject; and the share of the variance that is left within one
 _FEWEST = 6  # subjects, below which their values do not show what they are
 _MAY_BE_SUBJECTS = "may only say which subject a row belongs to"
 
@@ -71,16 +73,24 @@ def judge_as_subjects(name: str, values: np.ndarray, labels: np.ndarray | None) 
     return Verdict(doubt=_MAY_BE_SUBJECTS) if groups.are_numbers or groups.are_codes else None
 
 
-def subject_in_names(where: str, names: Sequence[str], y: np.ndarray) -> list[str]:
-    """Warn if the rows' names share parts, as P01_a and P01_b do, and such rows a target too."""
+def subject_in_names(where: str, names: Sequence[str], X: Matrix, y: np.ndarray) -> list[str]:
+    """Warn if the rows' names share parts, as P01_a and P01_b do, and such rows a target too.
+
+    Large groups must be alike in X as well, since a table that is sorted by class has like
+    targets in each year or plate.
+    """
     rows = np.argsort(names)[:_MOST_NAMES]  # sorted, so that a subject's rows are taken together
     names, y = [names[row] for row in rows.tolist()], y[rows]
-    fewest = _FEWEST if y.dtype.kind == "f" else max(_FEWEST, 2 * np.unique(y).size)
+    classes = np.unique(np.zeros(y.size) if y.dtype.kind == "f" else y, return_inverse=True)[1]
+    target = y[:, None] if y.dtype.kind == "f" else 1.0 * (y[:, None] == np.unique(y))
+    X, fewest = X[rows, :_MOST_COLUMNS], max(_FEWEST, 2 * classes.max() + 2)
     for parts in _parts(names):
         _, groups, sizes = np.unique(parts, return_inverse=True, return_counts=True)
         is_repeated = len(names) - sizes.size >= max(5, len(names) / 10)
         is_spread = sizes.size >= fewest and sizes.max() <= len(names) / 3
-        if is_repeated and is_spread and _unlikeness(y, groups) < _unlikeness(y, 0 * groups) / 3:
+        if not (is_repeated and is_spread) or _unlikeness(target, groups, 0 * groups) > 1 / 3:
+            continue
+        if sizes.mean() <= _FEW_ROWS or _unlikeness(X, groups, classes) < _ALIKE:
             first, second = np.flatnonzero(groups == sizes.argmax())[:2].tolist()
             return [
                 f"The names {where} seem to hold a subject: {quote(names[first])} and "
@@ -100,14 +110,18 @@ def _parts(names: list[str]) -> Iterator[list[str]]:
         yield [name[end:] for name, (_, end) in zip(names, cuts, strict=True)]
 
 
-def _unlikeness(y: np.ndarray, groups: np.ndarray) -> float:
-    """Estimate the target's variance within the groups. That of classes is their indicators'."""
-    values = (
-        y[:, None] / (np.abs(y).max() or 1) if y.dtype.kind == "f" else y[:, None] == np.unique(y)
-    )
-    sizes = np.bincount(groups)
-    means = np.column_stack([np.bincount(groups, column) / sizes for column in values.T])
-    return float(((values - means[groups]) ** 2).sum() / (y.size - sizes.size))
+def _unlikeness(X: Matrix, groups: Indices, wider: Indices) -> float:
+    """Give the columns' variance within the groups over that within the wider ones, on average."""
+    X = np.nan_to_num(X - np.fmin.reduce(X))
+    X /= np.where(X.any(axis=0), X.max(axis=0), 1)
+
+    def variances(parts: Indices) -> Vector:
+        sizes = np.bincount(parts)
+        means = np.column_stack([np.bincount(parts, column) / sizes for column in X.T])
+        return ((X - means[parts]) ** 2).sum(axis=0) / max(len(X) - sizes.size, 1)
+
+    within, overall = variances(groups), variances(wider)
+    return float(np.mean(within[overall > 0] / overall[overall > 0])) if overall.any() else 1.0
 
 
 class _Groups:

@@ -18,6 +18,8 @@ from dcsparse.readers.options import Request
 from dcsparse.readers.results import Feature
 from dcsparse.readers.spelling import Index, merges, usual_spellings
 
+_FEWEST_ROWS, _MANY = 5, 0.4  # that show a column to be unusable; and a share of them
+
 
 @dataclass(frozen=True, eq=False)
 class Encoded:
@@ -96,6 +98,23 @@ def extract(table: Table, features: Sequence[Feature], request: Request) -> Matr
     numeric = np.array([places[f.column][0] for f in features if f.level is None], np.intp)
     numbers = read_numbers(table, numeric, request).X
     return _assemble(table, features, numbers, np.arange(numeric.size), request.notes)
+
+
+def unusable(table: Table, features: Sequence[Feature], X: Matrix) -> list[str]:
+    """Warn of the columns that `extract` found empty, or mostly in categories that are unknown."""
+    found = []
+    for name, k in {feature.column: k for k, feature in enumerate(features)}.items():
+        is_new = (
+            len(features[k].levels) > 1 and (_places(table, features[k], []) < 0).mean() > _MANY
+        )
+        if is_new or np.isnan(X[:, k]).all():
+            found.append(name)
+    if not found or len(table) < _FEWEST_ROWS:
+        return []
+    return [
+        f"The model can make little use of {quoted(found)}, whose cells are empty or hold unknown "
+        "categories, so its predictions suffer. Fill them in, spelt as in training."
+    ]
 
 
 def _sort(

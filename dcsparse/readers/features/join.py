@@ -74,8 +74,8 @@ def join(table: Table, source: Table, target: int, notes: list[str]) -> Match:
     if pairing.size < max(1, min(len(table), len(source)) / 2):
         raise InputError(
             f"Its identifiers ({quoted(theirs[other][:3])}, …) match too few of the data's "
-            f"({quoted(map(key, ours[mine][:3]))}, …). Spell them alike; if the samples are "
-            "columns, add --transpose."
+            f"({quoted(map(key, ours[mine][:3]))}, …). Spell them alike, or check "
+            "--transpose, which says that the samples are columns."
         )
     notes += pairing.notes
     return Match([pairing.rows.get(key(name), []) for name in ours[mine]], mine, other)

@@ -85,8 +85,10 @@ def label_rows(table: Table, request: Request, numeric: bool, by_place: bool = T
     for role, heading in beside.items():
         if heading and role not in cells:
             place = _column(table, heading, role, None if options.labels else column)
-            cells[role], identifier = readers[role](table, place), identifier or table.names[place]
+            cells[role] = readers[role](table, place)
             used.add(place)
+            if role == "group":
+                identifier = identifier or table.names[place]
     known = _with_values(table, {"label": labels, "time": cells.get("time", labels)}, notes)
     kept = {role: list(compress(values, known)) for role, values in cells.items()}
     return Target(

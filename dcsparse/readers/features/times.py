@@ -13,6 +13,7 @@ from dcsparse.readers.options import Request
 
 _YEAR_LAST = re.compile(r"(?<![\d:./-])(\d\d?)([-/.])(\d\d?)\2(\d{2,4})")
 _HAS_YEAR = re.compile(r"\d{4}|\d[-/. ]\w+[-/. ]\d\d|^[a-z]+[ -]\d\d,? \d\d$", re.IGNORECASE)
+_RUN_TOGETHER = re.compile(r"([01]?\d[.,]|[0-3]?\d[0-3]\d)(19|20)\d\d")  # 06.2020, or 04062020
 _REMEDY = "Write the dates as in 2024-01-31, or give --time a column of numbers."
 
 
@@ -23,6 +24,9 @@ def known_times(table: Table, column: int, request: Request) -> list[str | None]
         times = _seconds(table, column, request.notes)
     else:
         times = read_numbers(table, np.array([column]), request).X[:, 0]
+        if cells.number.any() and all(map(_RUN_TOGETHER.fullmatch, cells[cells.number].spell())):
+            cell = table.cell(int(cells.number.argmax()), column)
+            raise InputError(f"{cell}, which seems to be a date with its year last. {_REMEDY}")
     return [None if np.isnan(time) else repr(time) for time in times.tolist()]
 
 
@@ -37,7 +41,10 @@ def _seconds(table: Table, column: int, notes: list[str]) -> Vector:
     faults = np.isnat(readings[0])[places] | cells[rows].number
     if faults.any():
         cell = table.cell(int(rows[faults.argmax()]), column)
-        raise InputError(f"{cell}, which is no date with a year. {_REMEDY}")
+        raise InputError(
+            f"{cell}, which cannot be read as a date with a year. {_REMEDY} If it stands for an "
+            "unknown date, give it to --missing."
+        )
     if len({np.argsort(one, kind="stable").tobytes() for one in readings}) > 1:
         raise InputError(f"In {name}, either the day or the month may come first. {_REMEDY}")
     first, last = (quote(str(words[k])) for k in (readings[0].argmin(), readings[0].argmax()))
