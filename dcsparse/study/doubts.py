@@ -50,7 +50,7 @@ def hints(data: Labelled, options: FitOptions) -> Iterator[str]:
         )
     if options.positive is None and (options.sensitivity or options.prevalence):
         negative, positive = map(quote, options.procedure(data).classes(data.y))
-        yield f"Took {positive} for the class to find; to find the other, add --positive {negative}."
+        yield f"Took {positive} for the class to find; for the other, add --positive {negative}."
     if not options.time and (dates := [name for name in data.dates if not _BIRTH.search(name)]):
         yield (
             "If the model is for later rows than these, or the rows drift over time, add "
