@@ -12,6 +12,7 @@ from dcsparse.selection.folds import NEVER, Fold, group_folds, row_folds, splits
 FOLDS = 5
 # From this many features on, even a few equal rows are taken for copies.
 FEATURES_FOR_COPIES = 10
+FIRST_PERIOD = 1 / 3  # of the rows; with fewer, the first models would drag the figures down
 FEWEST_NUMBERS = 3  # held-out rows, with which a regression is measured
 
 
@@ -85,7 +86,7 @@ class Holdout:
         return folds
 
     def _later_splits(self, y: np.ndarray, times: Vector) -> list[Fold]:
-        """Cut time into periods of about as many rows, and predict each from those before it.
+        """Cut the time after the first period into even folds, and predict each from its past.
 
         A family is held out whole, in the period of its first row.
         """
@@ -95,7 +96,7 @@ class Holdout:
         moments, before = (one[1:] for one in np.unique(np.sort(starts), return_index=True))
         if not moments.size:
             return []
-        wanted = np.arange(1, FOLDS + 1) * len(y) / (FOLDS + 1)
+        wanted = len(y) * np.linspace(FIRST_PERIOD, 1, FOLDS, endpoint=False)
         cuts = np.unique(moments[np.abs(before - wanted[:, None]).argmin(axis=1)])
         found = (
             (np.flatnonzero(times < cut), np.flatnonzero((cut <= starts) & (starts < end)))

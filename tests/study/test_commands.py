@@ -300,7 +300,7 @@ def test_a_class_may_first_appear_late(run, loss):
     table = patients(("well", "ill", "gone"))
     table.assign(day=np.where(table.id < 30, table.id % 15, table.id)).to_csv("d.csv", index=False)
     out, _ = run(f"fit d.csv --target state --time day --loss {loss}")
-    assert re.search(r"'gone' [1-9] of 15", out)
+    assert re.search(r"'gone' [1-9]\d? of 15", out)
 
 
 def test_the_guide(run):
