@@ -9,7 +9,7 @@ from math import comb
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Indices, Mask, Matrix, Vector, dense
+from dcsparse.arrays import Indices, Matrix, Vector, dense
 
 FEWEST_COPIES, LEAST_SHARE = 2, 0.01  # fewer copies move no score by more than a point
 BEYOND_CHANCE = 10  # times as many equal rows as chance would give
@@ -28,18 +28,17 @@ def originals(X: Matrix) -> Indices:
     return np.array([first.setdefault(content, row) for row, content in enumerate(contents)])
 
 
-def copies(X: Matrix, groups: np.ndarray | None = None) -> Indices | None:
+def copies(X: Matrix, groups: np.ndarray | None = None, even_few: bool = False) -> Indices | None:
     """Give each row's original, or None if too few are copies, or rows agree only by chance.
 
-    Copies within one group do not count, since no split parts them.
+    Copies within one group do not count, since no split parts them. With `even_few`, any
+    number is enough.
     """
     first = originals(X)
     is_copy = first != np.arange(first.size) if groups is None else groups[first] != groups
-    return None if are_few(is_copy) or agree_by_chance(X, first) else first
-
-
-def are_few(is_copy: Mask) -> bool:
-    return bool(is_copy.sum() < max(FEWEST_COPIES, LEAST_SHARE * is_copy.size))
+    if is_copy.sum() < max(FEWEST_COPIES, LEAST_SHARE * first.size):
+        return first if even_few else None
+    return None if X.shape[1] < WIDE and _agree_by_chance(X, first) else first
 
 
 def subject_note(name: str, option: str) -> str:
@@ -77,14 +76,12 @@ def fingerprint(X: Matrix, y: Vector, is_regression: bool) -> str:
     return (digest(y) if is_regression else min(digest(y), digest(-y)))[:24]
 
 
-def agree_by_chance(X: Matrix, first: Indices) -> bool:
+def _agree_by_chance(X: Matrix, first: Indices) -> bool:
     """Tell whether as many equal rows are to be expected as there are.
 
     Two different rows agree in one half of the columns with some chance, and in both halves with
     about the product of the two. The columns are dealt to the halves by their number of values.
     """
-    if X.shape[1] >= WIDE:
-        return False
     distinct = np.unique(first)
     X = dense(X[distinct])
     variety = np.count_nonzero(np.diff(np.sort(np.nan_to_num(X), axis=0), axis=0), axis=0)

@@ -29,7 +29,7 @@ class Logistic(SparseLinearClassifier):
 
     def _adopt(self, fitted: Predictor) -> None:
         super()._adopt(fitted)
-        self._is_against_rest = len(fitted.models) > 1 and not fitted.is_joint
+        self._is_against_rest = fitted.is_against_rest
 
 
 class SparseLogisticRegression(Logistic, SingleFit):

@@ -72,6 +72,10 @@ class Predictor:
         """Whether several classes' scores were fitted to beat each other, and not the rest."""
         return len(self.models) > 1 and self.settings.method.shared_fit is not None
 
+    @property
+    def is_against_rest(self) -> bool:
+        return len(self.models) > 1 and not self.is_joint
+
     def scores(self, X: Matrix) -> Matrix:
         """Give each model's score of each row."""
         used = self.support

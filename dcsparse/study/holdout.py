@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from dcsparse.arrays import Indices, Matrix, Vector
-from dcsparse.datasets.leaks import agree_by_chance, are_few, originals
+from dcsparse.datasets.leaks import copies
 from dcsparse.selection.folds import NEVER, Fold, group_folds, row_folds, splits_of
 
 FOLDS = 5
@@ -38,10 +38,8 @@ class Holdout:
     ) -> "Holdout":
         if groups is not None:
             return cls(np.unique(groups, return_inverse=True)[1], True, times, seed)
-        first, rows = originals(X), np.arange(X.shape[0])
-        if are_few(first != rows):
-            return cls(first if X.shape[1] >= FEATURES_FOR_COPIES else rows, False, times, seed)
-        return cls(rows if agree_by_chance(X, first) else first, False, times, seed)
+        first = copies(X, even_few=X.shape[1] >= FEATURES_FOR_COPIES)
+        return cls(np.arange(X.shape[0]) if first is None else first, False, times, seed)
 
     def part(self, rows: Indices) -> "Holdout":
         times = None if self.times is None else self.times[rows]

@@ -16,6 +16,14 @@ from dcsparse.study.model import Rule
 # The folds' models share training rows, so their errors are correlated, and a row is worth less
 # than an independent trial. `benchmarks.interval` checks this factor on the variance.
 OVERLAP = 2.0
+FORMS = {"AUC": ".3f", "Brier score": ".3f", "R²": ".3f", "RMSE": "#.3g"}  # the others are shares
+
+
+def written(name: str, value: float) -> str:
+    """Write a figure of this name. An error keeps all the digits before its point."""
+    if name == "RMSE" and 99.5 <= value < 1e15:
+        return f"{value:.0f}"
+    return format(value + 0, FORMS.get(name, ".1%"))
 
 
 @dataclass(frozen=True)
@@ -23,17 +31,16 @@ class Criterion:
     """The figure by which a loss's models are compared. Times `sign`, more of it is better."""
 
     name: str
-    form: str
     sign: int = 1
 
     def written(self, score: float) -> str:
-        return format(self.sign * score + 0, self.form)
+        return written(self.name, self.sign * score)
 
 
 CRITERIA = {
-    "hinge": Criterion("balanced accuracy", ".1%"),
-    "logistic": Criterion("Brier score", ".3f", -1),
-    "squared": Criterion("R²", ".3f"),
+    "hinge": Criterion("balanced accuracy"),
+    "logistic": Criterion("Brier score", -1),
+    "squared": Criterion("R²"),
 }
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from dcsparse.readers import Feature, quote
 from dcsparse.study.evaluating import Evaluation
 from dcsparse.study.fitting import Fit
-from dcsparse.study.metrics import HeldOutClasses, HeldOutNumbers
+from dcsparse.study.metrics import HeldOutClasses, HeldOutNumbers, written
 from dcsparse.study.model import SavedModel
-from dcsparse.study.scorecard import Scorecard, chance, written
+from dcsparse.study.scorecard import Scorecard, chance
 from dcsparse.text import counted
 
 MOST_NAMED = 4  # columns; the formula has them all

@@ -10,7 +10,7 @@ from matplotlib.ticker import EngFormatter, PercentFormatter
 from dcsparse.charts import COLOURS, name, panel_grid, series
 from dcsparse.selection.choosing import Curve
 from dcsparse.study import intervals
-from dcsparse.study.metrics import Criterion, HeldOutClasses, HeldOutNumbers
+from dcsparse.study.metrics import FORMS, Criterion, HeldOutClasses, HeldOutNumbers
 
 MOST_TICKS, MOST_POINTS = 11, 1500
 FEWEST_BINS, MOST_BINS, BIN_ROWS = 3, 10, 20
@@ -36,7 +36,7 @@ def size_chart(curve: Curve, criterion: Criterion, quoted: float, plain: float) 
     axes.set_xticks(places[::step], [f"{value:g}" for value in curve.axis[::step]])
     low, high = min(quoted, plain, *scores), max(quoted, plain, *scores)
     axes.set_ylim(low - (margin := (high - low or 1) / 12), high + margin)
-    if criterion.form.endswith("%"):
+    if criterion.name not in FORMS:
         axes.yaxis.set_major_formatter(PERCENT)
         axes.set_ylim(low - 0.03, 1.03)
     return figure

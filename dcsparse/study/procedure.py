@@ -6,7 +6,7 @@ from math import floor
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import TIE, Mask, Matrix, Vector
+from dcsparse.arrays import TIE, Indices, Mask, Matrix, Vector
 from dcsparse.datasets.missing import filled, medians
 from dcsparse.losses.named import LOSSES
 from dcsparse.losses.standardise import SPARSE_BELOW
@@ -78,21 +78,20 @@ class Procedure:
         It must reach that on the model's own rows too, or a block of tied rows, which each fold
         scores a little differently, could fall below it whole.
         """
-        if self.sensitivity is None:
+        if (aim := self.sensitivity) is None:
             return 0.0
 
-        def scores(one: Predictor, X: Matrix) -> Vector:
+        def scores(one: Predictor, rows: Indices | slice) -> Vector:
+            X = sample.X[rows]
             return self.rule_of(one, X).scores(X[:, one.support])[:, 0]
 
-        splits, is_positive = holdout.inner_splits(sample.y), sample.y == self.classes(sample.y)[1]
-        fits = (self._fit(Learner(sample.part(train)), fitted.settings) for train, _ in splits)
-        parts = [held for _, held in splits]
-        found = np.concatenate(
-            [scores(f, sample.X[held]) for f, held in zip(fits, parts, strict=True)]
-        )
+        is_positive, found, rows = sample.y == self.classes(sample.y)[1], [], []
+        for train, held in holdout.inner_splits(sample.y):
+            found.append(scores(self._fit(Learner(sample.part(train)), fitted.settings), held))
+            rows.append(held)
         return min(
-            threshold_for(self.sensitivity, found, is_positive[np.concatenate(parts)]),
-            threshold_for(self.sensitivity, scores(fitted, sample.X), is_positive),
+            threshold_for(aim, np.concatenate(found), is_positive[np.concatenate(rows)]),
+            threshold_for(aim, scores(fitted, slice(None)), is_positive),
         )
 
     def rule_of(self, fitted: Predictor, X: Matrix, threshold: float = 0.0) -> Rule:
@@ -127,7 +126,7 @@ def threshold_for(sensitivity: float, scores: Vector, is_positive: Mask) -> floa
 def _link(fitted: Predictor) -> Calibration:
     """Give the logistic model's own way from scores to probabilities."""
     count = fitted.classes.size
-    return Calibration(np.ones(count), np.zeros(count), count > 2 and not fitted.is_joint)
+    return Calibration(np.ones(count), np.zeros(count), fitted.is_against_rest)
 
 
 def _brier_merits(fitted: Predictor, test: Sample, whole: Sample) -> Vector:

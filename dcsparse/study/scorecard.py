@@ -12,11 +12,10 @@ import numpy as np
 from dcsparse.arrays import Matrix
 from dcsparse.readers import listing, quote
 from dcsparse.study.intervals import Estimate, predictive_value
-from dcsparse.study.metrics import HeldOut, HeldOutClasses, HeldOutNumbers
+from dcsparse.study.metrics import HeldOut, HeldOutClasses, HeldOutNumbers, written
 
 MOST_LISTED = 12  # classes
 BESIDE = ["AUC", "sensitivity", "specificity", "accuracy"]  # whose lines hold no interval
-FORMS = {"AUC": ".3f", "Brier score": ".3f", "R²": ".3f", "RMSE": "#.3g"}  # the others are shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,13 +146,6 @@ class Scorecard:
                 f"{name}: {self.value(name)} (interval {self.interval(name)}; lower is better, "
                 f"and the classes' shares alone give {written(name, held.plain_brier)})"
             )
-
-
-def written(name: str, value: float) -> str:
-    """Write a figure of this name. An error keeps all the digits before its point."""
-    if name == "RMSE" and 99.5 <= value < 1e15:
-        return f"{value:.0f}"
-    return format(value + 0, FORMS.get(name, ".1%"))
 
 
 def count(rows: float) -> str:

@@ -12,7 +12,7 @@ from dcsparse.study.assessment import Assessment
 from dcsparse.study.doubts import joins_rows
 from dcsparse.study.evaluating import Evaluation
 from dcsparse.study.fitting import Fit
-from dcsparse.study.metrics import CRITERIA, HeldOutClasses
+from dcsparse.study.metrics import CRITERIA, HeldOutClasses, written
 from dcsparse.study.model import Rule
 from dcsparse.study.options import TIME_LIMIT
 from dcsparse.study.scorecard import MOST_LISTED, Scorecard, chance
@@ -105,7 +105,7 @@ def curve_caveat(fit: Fit) -> Iterator[str]:
         return
     yield "The size was chosen by these scores, so the best of them is optimistic."
     if procedure.rule == "one-se":
-        error = format(curve.error, CRITERIA[procedure.loss].form)
+        error = written(CRITERIA[procedure.loss].name, curve.error)
         yield f"This model is the smallest within one standard error ({error}) of the best."
     elif curve.chosen.max_features == (most := procedure.most_features) < fit.data.X.shape[1]:
         more = f"--method {curve.chosen.method.name} --max-features {2 * most}"

@@ -56,6 +56,7 @@ def _apart(column: Vector) -> list[float]:
         return []
     gaps = np.maximum(others[0] - values, values - others[-1])
     least = np.where(counts > 1, 1, np.where(np.isin(values, _DIGITS), np.inf, _LONE_GAP))
-    least = least - 1e-9 * (values == 9)  # as on a scale from 1 to 5
+    reach = least * np.ptp(others)
+    is_far = np.where(values == 9, gaps >= reach, gaps > reach)  # as on a scale from 1 to 5
     # The second condition clears a column such as 95, 96, 97, 98, 99.
-    return values[(gaps > least * np.ptp(others)) & (gaps > np.abs(values) / 3)].tolist()
+    return values[is_far & (gaps > np.abs(values) / 3)].tolist()
