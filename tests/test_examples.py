@@ -1,7 +1,6 @@
 """Each example runs, and its answer is checked by other means."""
 
 import runpy
-from itertools import combinations
 from pathlib import Path
 
 import cvxpy as cp
@@ -75,19 +74,22 @@ def test_fisher_discriminant():
 
 
 def test_portfolio():
-    """At the optimum some assets are held and the return is binding or not: try all cases."""
+    """The caps hold and bind, and the choice beats each sector's two heaviest assets."""
     found = run("portfolio")
-    variances = []
-    for held in (list(c) for k in range(1, 5) for c in combinations(range(15), k)):
-        covariance, returns = found["covariance"][np.ix_(held, held)], found["returns"][held]
-        for rows in range(1, min(2, len(held)) + 1):
-            C = np.array([np.ones(len(held)), returns])[:rows]
-            directions = np.linalg.solve(covariance, C.T)
-            x = directions @ np.linalg.solve(C @ directions, [1, 0.08][:rows])
-            if x.min() >= 0 and returns @ x >= 0.08 - 1e-12:
-                variances.append(x @ covariance @ x)
-    assert np.count_nonzero(found["result"].x) <= 4
-    assert found["result"].objective == pytest.approx(min(variances), rel=1e-6)
+    x, sectors, returns = found["result"].x, found["in_sector"], found["returns"]
+    assert np.count_nonzero(x) == 20
+    assert (x.min(), x.sum()) == pytest.approx((0, 1))
+    assert (x.max(), (sectors @ x).max()) == pytest.approx((0.06, 0.12))
+
+    def least_error(held):
+        w = cp.Variable(20, bounds=[0, 0.06])
+        error = cp.sum_squares(returns[:, held] @ w - found["index"])
+        within = [cp.sum(w) == 1, sectors[:, held] @ w <= 0.12]
+        return cp.Problem(cp.Minimize(error), within).solve(**TIGHT)
+
+    heaviest = np.argsort(-sectors * found["weights"])[:, :2].ravel()
+    assert found["result"].objective == pytest.approx(least_error(x != 0), rel=1e-6)
+    assert found["result"].objective < 0.7 * least_error(heaviest)
 
 
 def test_ramp_loss():

@@ -1,58 +1,63 @@
-"""The user's DC program, min g − h over K: check it before any work, and restate it in units."""
+"""The user's DC program, min g − h over K: check it before any work, and evaluate it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
-from cvxpy.atoms.suppfunc import SuppFuncAtom
-from cvxpy.transforms.partial_optimize import PartialProblem
 from scipy import sparse
 
-from dcsparse.arrays import Vector, dense
+from dcsparse.arrays import Vector
 from dcsparse.errors import InputError
 
-ENTRYWISE = {"nonneg", "nonpos", "bounds"}  # the attributes that survive a change of units
+FEASIBLE = 1e-7  # the violation that passes, relative to the size of a constraint's terms
 
 
 @dataclass(frozen=True, eq=False)
 class DCProgram:
     """The problem of minimising f = g − h over the convex set K.
 
-    `others` are the paper's y, and `size` counts the data and the unknowns.
+    `variables` begins with x, and the others are the paper's y. `size` counts data and unknowns.
     """
 
     g: cp.Expression
     h: cp.Expression
-    x: cp.Variable
-    others: tuple[cp.Variable, ...]
+    variables: tuple[cp.Variable, ...]
     constraints: tuple[cp.Constraint, ...]
     size: int
 
-    def move_to_origin(self) -> None:
-        for variable in (self.x, *self.others):
-            variable.save_value(np.zeros(variable.shape))
+    def assign(self, blocks: Iterable[Vector]) -> None:
+        """Give each variable its entries, in the order of `flat`, whatever its domain."""
+        for variable, block in zip(self.variables, blocks, strict=True):
+            variable.save_value(block.reshape(variable.shape, order="F").copy())
 
-    def at_origin(self, expression: cp.Expression) -> Vector:
-        """Evaluate the expression when all the variables are 0, which they then stay."""
-        self.move_to_origin()
-        return values_of(expression)
+    def clear(self) -> None:
+        for variable in self.variables:
+            variable.value = None
 
-    def in_units(self, units: Vector) -> "DCProgram":
-        """Restate the program in the new variable z, where x_j = units_j · z_j."""
-        x = self.x
-        declared = {name for name, value in x.attributes.items() if _is_set(value)}
-        z = cp.Variable(x.shape, nonneg="nonneg" in declared, nonpos="nonpos" in declared)
-        scaled = cp.multiply(units.reshape(x.shape, order="F"), z)
-        parts = (self.g, self.h, *self.constraints, *(x.domain if "bounds" in declared else ()))
-        if declared <= ENTRYWISE and not any(map(_has_inner_problem, parts)):
-            g, h, *constraints = (part.tree_copy({id(x): scaled}) for part in parts)
-            return replace(self, g=g, h=h, x=z, constraints=tuple(constraints))
-        # z cannot take over a structure such as PSD, nor enter every atom, so x stays beside it.
-        link = cp.multiply(1 / units.reshape(x.shape, order="F"), x) == z
-        return replace(self, x=z, others=(*self.others, x), constraints=(*self.constraints, link))
+    def value(self) -> float:
+        """Evaluate f at the variables' values. Outside its domain it is infinite."""
+        try:
+            with np.errstate(all="ignore"):
+                value = np.asarray(self.g.value).item() - np.asarray(self.h.value).item()
+        except (ValueError, AssertionError):  # an eigenvalue or a perspective, outside its domain
+            return np.inf
+        return np.inf if np.isnan(value) else float(value)
+
+    def is_feasible(self) -> bool:
+        """Tell whether the variables' values satisfy the constraints."""
+        for constraint in self.constraints:
+            with np.errstate(all="ignore"):
+                violation = np.max(constraint.violation())
+            if violation <= FEASIBLE:
+                continue
+            terms = (*constraint.args, *constraint.variables(), *constraint.constants())
+            sizes = np.array([np.max(abs(term.value)) for term in terms])
+            if not violation <= FEASIBLE * sizes[np.isfinite(sizes)].max(initial=0.0):
+                return False
+        return True
 
 
 def checked_program(g: Any, h: Any, x: Any, constraints: Any) -> DCProgram:
@@ -80,25 +85,14 @@ def checked_program(g: Any, h: Any, x: Any, constraints: Any) -> DCProgram:
     size = sum(map(np.count_nonzero, data)) + sum(variable.size for variable in whole.variables())
     # Once h is linearised, nothing else would keep the iterates inside its domain.
     domain = [] if h.is_constant() else h.domain
-    return DCProgram(g, h, x, others, (*constraints, *domain), int(size))
+    return DCProgram(g, h, (x, *others), (*constraints, *domain), int(size))
 
 
-def values_of(expression: cp.Expression) -> Vector:
-    """Evaluate the entries at the variables' present values, with NaN if cvxpy refuses to."""
-    try:
-        with np.errstate(all="ignore"):
-            return np.ravel(dense(expression.value), order="F").real.astype(float)
-    except (ValueError, AssertionError):  # an eigenvalue or a perspective, outside its domain
-        return np.full(expression.size, np.nan)
-
-
-def set_values(variable: cp.Variable, values: Vector) -> None:
-    """Give a variable these entries, in the order of `values_of`, whatever its domain."""
-    variable.save_value(values.reshape(variable.shape, order="F"))
-
-
-def holds(expression: cp.Expression, variable: cp.Variable) -> bool:
-    return any(one is variable for one in expression.variables())
+def flat(expression: cp.Expression) -> cp.Expression:
+    """Lay the entries out as a vector, column by column, in the order of cvxpy's gradients."""
+    if expression.ndim == 1:
+        return expression
+    return cp.reshape(expression, (expression.size,), order="F")
 
 
 def _convex_scalar(name: str, value: Any) -> cp.Expression:
@@ -133,16 +127,6 @@ def _convex_constraints(given: Any) -> list[cp.Constraint]:
                 f"constraints[{index}] is not convex by cvxpy's DCP rules; rewrite or remove it."
             )
     return constraints
-
-
-def _has_inner_problem(node: Any) -> bool:
-    """Tell whether an atom keeps expressions outside its arguments, safe from substitution."""
-    is_opaque = isinstance(node, cp.perspective | PartialProblem | SuppFuncAtom)
-    return is_opaque or any(map(_has_inner_problem, node.args))
-
-
-def _is_set(attribute: Any) -> bool:
-    return attribute is not None and attribute is not False
 
 
 def _entries(value: Any) -> np.ndarray:

@@ -1,32 +1,28 @@
 """Solve the paper's general problem, min g − h + λ‖x‖₀ over a convex set, with `minimize`."""
 
 import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
-from math import inf, sqrt
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from numpy.typing import ArrayLike
 
-from dcsparse.arrays import Vector
-from dcsparse.dca.loop import DCARun, Point, Stopping, run_dca
+from dcsparse.arrays import Vector, dense
+from dcsparse.dca.loop import OutOfTime, Status
 from dcsparse.dca.schemes import make_scheme
 from dcsparse.errors import InputError, SolverError, require_count
-from dcsparse.general.dc_program import DCProgram, checked_program, set_values
-from dcsparse.general.problem import GeneralProblem, nudged
-from dcsparse.general.supports import SupportSearch, support_of
-from dcsparse.general.theta_schedule import FIRST, NOISE, RisingTheta, penalty_units
-from dcsparse.general.units import entry_units
+from dcsparse.general.dc_program import checked_program
+from dcsparse.general.problem import GeneralProblem
+from dcsparse.general.search import GeneralSearch
+from dcsparse.general.theta_schedule import FIRST, RisingTheta
+from dcsparse.general.watch import Watch
 from dcsparse.penalties import Penalty, make_penalty, require_between
 
-STOPPING = Stopping(max_iter=200)
-TRIALS = 8  # the most values of λ that are tried for `max_nonzero`
-PRICE_STEP = 8  # the factor between two of them, until they bracket the wanted number of non-zeros
 USUAL_LAM = 0.1
-LARGE_OBJECTIVE = 1e6  # the last guess of the objective's size, if the solver fails with the others
-LEAST_SHARE = 1e-3  # of |f| at the origin: the least size to expect of the objective if λ = 0
-NO_MAGNITUDE = 1e-12  # a smaller objective is 0, and says nothing of the problem's size
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +33,15 @@ class Result:
     ----------
     x : In the variable's shape, and exactly 0 off its support.
     objective : g − h + λ‖x‖₀ at that point.
+    status : "converged"; "time_limit"; or "iteration_cap" if the search used up its fixed
+        allowance of work.
+    n_solves : The number of convex problems that went to the solver.
     """
 
     x: Vector
     objective: float
+    status: Status
+    n_solves: int
 
 
 def minimize(
@@ -54,12 +55,15 @@ def minimize(
     method: str = "dca2",
     penalty: str | type[Penalty] = "capped_l1",
     theta: float | None = None,
+    time_limit: float | None = None,
+    start: ArrayLike | None = None,
+    progress: bool = False,
 ) -> Result:
     """Minimise g(x, y) − h(x, y) + λ‖x‖₀ over (x, y) ∈ K, and optionally ‖x‖₀ ≤ k.
 
-    DCA runs on λΣr(x_j) from a minimiser of g − h. Its answer is refitted on its support, and
-    single entries are then dropped, added or swapped while that helps. Afterwards all the cvxpy
-    variables hold the solution.
+    DCA runs on λΣr(x_j), and a local search drops, adds and swaps entries of its answers.
+    Afterwards all the cvxpy variables hold the solution. After Ctrl-C, which raises
+    `KeyboardInterrupt` as usual, they hold the best feasible point so far.
 
     Parameters
     ----------
@@ -72,6 +76,10 @@ def minimize(
     penalty : The name of r, or a subclass of `ConcavePenalty`.
     theta : A fixed θ, in the units of x. By default θ rises step by step, and each entry
         gets its own unit from the problem's data, so that the units of x do not matter.
+    time_limit : The seconds after which the best point so far is returned. Compiling the problem
+        and finding a first feasible point are never cut short.
+    start : A value of x to start from, such as an earlier answer. It need not be feasible.
+    progress : Whether to print the stage and the best objective to standard error as they change.
 
     Raises
     ------
@@ -79,34 +87,33 @@ def minimize(
         If an argument is wrong, the problem is not DC, infeasible or unbounded, or no feasible
         point with at most k non-zeros was found.
     RuntimeError
-        If the solver gave no answer that passes the checks.
+        If the solver gave no answer that passes the checks, or the time ran out before there was
+        a feasible point with at most k non-zeros.
     """
     lam = _checked_price(lam, max_nonzero)
     penalty_at = partial(make_penalty, penalty)
     make_scheme(method, penalty_at(FIRST if theta is None else theta), lam)
+    if time_limit is not None and time_limit != np.inf:
+        require_between("time_limit", time_limit, 0)
+    watch = Watch(time_limit, progress)
     stated = checked_program(g, h, x, constraints)
-    units = np.ones(x.size)
-    if theta is None:
-        units = entry_units(stated, partial(_move_to_a_minimiser, stated, lam))
-        stated = stated.in_units(units)
-    problem = GeneralProblem(stated)
-    relaxed = _relax(problem, lam)
-    scheme = RisingTheta(method, penalty_at, lam, penalty_units(relaxed.x))
-    if theta is not None:
-        scheme = replace(scheme, unit=np.ones(x.size), first=theta, last=theta)
-
-    def descend(price: float) -> DCARun:
-        return run_dca(problem, replace(scheme, lam=price), relaxed, STOPPING)
-
+    given = None if start is None else _checked_start(start, x)
     most = x.size if max_nonzero is None else min(int(max_nonzero), x.size)
-    search = SupportSearch(problem, relaxed, lam, most)
-    search.attempt(frozenset(), relaxed)
-    search.attempt(support_of(relaxed.x, most=most), relaxed)
-    if most > 0 and (lam > 0 or (most < x.size and search.room > 0)):
-        guess = search.room / most if search.room < inf else problem.magnitude / most
-        _try_prices(descend, search, lam, lam or guess, most)
-    search.round(relaxed)
-    search.improve()
+    search, status = None, Status.TIME_LIMIT
+    try:
+        watch.begin("compiling")
+        problem = GeneralProblem(stated, watch)
+        search = GeneralSearch(problem, lam, most, watch)
+        scheme = RisingTheta(method, penalty_at, lam, 1 / problem.units)
+        with suppress(OutOfTime):
+            status = search.run(scheme, theta, given)
+    finally:
+        # Whatever ended the search, the variables must not keep the values of its last trial.
+        if search is not None and search.best is not None:
+            problem.assign(search.best)
+        else:
+            stated.clear()
+    watch.begin(status)
     if problem.failures:
         warnings.warn(
             f"Clarabel failed in {problem.failures} DCA iterations, so the answer may be poor; "
@@ -114,14 +121,18 @@ def minimize(
             RuntimeWarning,
             stacklevel=2,
         )
-    if (best := search.best) is None:
-        raise InputError(
-            f"No feasible point with at most {most} non-zeros was found; "
-            "raise max_nonzero or loosen the constraints."
+    if (best := search.best) is not None:
+        objective = best.loss + lam * int(np.count_nonzero(best.x))
+        return Result(np.array(dense(x.value)), objective, status, watch.solves)
+    if status is Status.TIME_LIMIT:
+        raise SolverError(
+            f"The time ran out before a feasible point with at most {most} non-zeros was found; "
+            "raise time_limit, or give such a point as start."
         )
-    problem.assign(best)
-    set_values(x, units * best.x)
-    return Result(np.array(x.value), best.loss + lam * int(np.count_nonzero(best.x)))
+    raise InputError(
+        f"No feasible point with at most {most} non-zeros was found; "
+        "raise max_nonzero or loosen the constraints."
+    )
 
 
 def _checked_price(lam: float | None, max_nonzero: int | None) -> float:
@@ -135,46 +146,17 @@ def _checked_price(lam: float | None, max_nonzero: int | None) -> float:
     return float(lam)
 
 
-def _relax(problem: GeneralProblem, lam: float) -> Point:
-    """Minimise f over K with no regard to sparsity, and note the sizes of f and x on the way."""
-    origin = problem.nearest_to_origin()
-    everything = range(origin.x.size)
-    at_origin = abs(origin.loss) if np.isfinite(origin.loss) else 0.0
-    starts = [origin] if problem.is_convex else [origin, nudged(origin)]
-    for guess in dict.fromkeys((max(1.0, at_origin), 1.0, LARGE_OBJECTIVE)):
-        problem.magnitude = guess
-        if fits := [fit for start in starts if (fit := problem.refit(everything, start))]:
-            break
-    else:
-        raise SolverError("Clarabel failed to minimise g − h; scale the data to sizes near 1.")
-    rough = min(fits, key=lambda fit: fit.loss)
-    magnitude = max(abs(rough.loss), lam or LEAST_SHARE * at_origin)
-    problem.magnitude = magnitude if lam or magnitude > NO_MAGNITUDE else 1.0
-    problem.extent = float(np.abs(rough.x).max()) or 1.0
-    return problem.refit(everything, rough) or rough
-
-
-def _move_to_a_minimiser(stated: DCProgram, lam: float) -> None:
-    problem = GeneralProblem(stated)
-    problem.assign(_relax(problem, lam))
-
-
-def _try_prices(
-    descend: Callable[[float], DCARun], search: SupportSearch, lam: float, price: float, most: int
-) -> None:
-    """Run DCA at `price`, then bisect over prices from λ up for an answer of `most` non-zeros."""
-    too_low, too_high = lam, inf
-    for _ in range(TRIALS):
-        point = descend(price).point
-        search.round(point)
-        count = len(support_of(point.x, NOISE))
-        if count == most or (count < most and (price == lam or search.room == 0)):
-            return
-        if count > most:
-            too_low = price
-        else:
-            too_high = price
-        if too_high == inf:
-            price *= PRICE_STEP
-        else:
-            price = sqrt(too_low * too_high) if too_low else price / PRICE_STEP
+def _checked_start(start: Any, x: cp.Variable) -> Vector:
+    values = None
+    with suppress(TypeError, ValueError):
+        values = np.asarray(dense(start))
+    if values is None or values.dtype.kind not in "biuf":
+        raise InputError(
+            f"start must be an array of real numbers, not this {type(start).__name__}; "
+            "pass a value of x, such as result.x."
+        )
+    if values.shape != x.shape:
+        raise InputError(f"start has the shape {values.shape}; give it that of x, {x.shape}.")
+    if not np.isfinite(values).all():
+        raise InputError("start holds NaN or infinity; replace those values.")
+    return values.astype(float).ravel(order="F")

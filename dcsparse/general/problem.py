@@ -1,157 +1,227 @@
-"""Present the user's f = g − h over K as a problem for the DCA loop."""
+"""Present the user's f = g − h over K as a problem for the DCA loop, and for refits."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
-from itertools import product
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Any
 
-import cvxpy as cp
 import numpy as np
+from scipy import sparse
 
-from dcsparse.arrays import Vector, dense
+from dcsparse.arrays import Indices, Vector
 from dcsparse.dca.loop import Point
-from dcsparse.dca.surrogates import Surrogate
+from dcsparse.dca.surrogates import Quadratic, Surrogate
 from dcsparse.errors import InputError, SolverError
+from dcsparse.general.conic import SHARED, ConicForm, column_counts, compiled
 from dcsparse.general.dc_program import DCProgram
-from dcsparse.general.program import (
-    ATTEMPTS,
-    CLARABEL,
-    INFEASIBLE,
-    SOLVED,
-    UNBOUNDED,
-    CompiledProgram,
-    Restriction,
-    flat,
-    flat_value,
-    run_solver,
-)
+from dcsparse.general.subgradient import Subgradient
+from dcsparse.general.units import entry_units, in_units
+from dcsparse.general.watch import Watch
+from dcsparse.general.working_set import Cost, Outcome, Reply, WorkingSets
+from dcsparse.losses.cvxpy_program import TIGHT
+from dcsparse.losses.subsets import Support
 
-FEASIBLE = 1e-7  # the violation that passes, relative to the size of a constraint's terms
+LOOSE = dict.fromkeys(TIGHT, 1e-8)
+# Tried in turn. Redundant equalities, as in a refit on few entries, need more regularisation;
+# columns of very different sizes can defeat the equilibration; a huge x needs less regularisation.
+ATTEMPTS: tuple[dict[str, Any], ...] = (
+    TIGHT,
+    {**TIGHT, "static_regularization_constant": 1e-6},
+    {**LOOSE, "equilibrate_enable": False},
+    {**LOOSE, "static_regularization_constant": 1e-11},
+)
 NEGLIGIBLE = 1e-8  # a change of f that does not count, relative to the problem's magnitude
+IDLE = 1e-8  # of the largest entry: a smaller one is the solver's rounding of 0
 REFIT_STEPS = 30  # of DCA, at most, in a refit with an h
 FAR, ENDLESS = 1e9, 1e6  # f is unbounded if a step FAR times the point lowers it ENDLESS magnitudes
-NUDGE = 1e-3  # the most by which `nudged` moves an entry
+SMALL = 10_000  # non-zeros, up to which pricing saves less than its further solves cost
+LEAST_CAPACITY, HEADROOM = 48, 4  # entries in play, and as a multiple of an answer's non-zeros
+TRACE = 1e-6  # the weight of g, over its size, beside the norm of the first point
+BATCH = 10  # the fewest entries that are let into play at once, if so many ask
+JITTER = 1e-4  # the share by which the entries' gains are varied, so that rounding breaks no tie
+CHECK_WORK, SLOPE_WORK = 1e-9, 3e-3  # seconds to evaluate f, for each datum, and to linearise h
 UNBOUNDED_MESSAGE = (
     "The problem is unbounded: without the limit on non-zeros, g − h falls for ever. "
     "Add constraints that bound the variables."
 )
 
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The solver's reply for some entries, and f there. f is infinite unless the reply passed."""
+
+    play: Indices
+    reply: Reply
+    loss: float
+
 
 class GeneralProblem:
     """Solves the convex subproblems, checks each answer for feasibility, and evaluates f at it.
 
-    `magnitude` and `extent` are the sizes to expect of the objective and of x. `solves` counts
-    all subproblems, and `failures` the DCA iterations that were lost.
+    A point's x is measured in `units`.
+
+    Attributes
+    ----------
+    magnitude, extent : The sizes to expect of the objective and of x.
+    capacity : The most entries that a DCA step brings into play, unless feasibility takes more.
+    work : An estimate of the seconds spent, which is the same in every run.
+    failures : The DCA iterations that were lost.
     """
 
-    def __init__(self, stated: DCProgram) -> None:
-        self.stated, self.magnitude, self.extent = stated, 1.0, 1.0
-        self.solves = self.failures = 0
+    def __init__(self, stated: DCProgram, watch: Watch) -> None:
+        self.stated, self._watch = stated, watch
         self.is_convex = bool(stated.h.is_affine())
-        self._variables = (stated.x, *stated.others)
-        g, h = stated.g, stated.h
-        self._f = g - h
-        self._program = CompiledProgram(
-            self._f if self.is_convex else g,
-            flat(stated.x),
-            stated.constraints,
-            () if self.is_convex else h.variables(),
-        )
-        self._linearised: tuple[Point, list[Vector]] | None = None
+        form = compiled(stated)
+        self.units = entry_units(form)
+        self.form = in_units(form, self.units)
+        self._sets = WorkingSets(self.form)
+        self._ends = np.cumsum([variable.size for variable in stated.variables])
+        self.magnitude, self.extent, self.work, self.failures = 1.0, 1.0, 0.0, 0
+        self.capacity = LEAST_CAPACITY
+        if reason := _reason_not_to_price(self.form):
+            log.info("DCA solves the whole problem, since %s.", reason)
+            self.capacity = HEADROOM * self.units.size
+        self._jitter = np.random.default_rng(0).uniform(1, 1 + JITTER, self.units.size)
+        stated.assign(np.zeros(variable.size) for variable in stated.variables)
+        self._at_zero, self._subgradient = stated.value(), Subgradient(stated)
+        self._linearised: tuple[Point, Vector] | None = None
 
-    def minimise(self, surrogate: Surrogate, at: Point) -> Point:
-        """Take one DCA step. If the solver fails, stay at `at`: the next θ may fare better."""
-        if (point := self.step(surrogate, at)) is None:
-            self.failures += 1
-            return at
-        return point
+    def make_room(self, size: int) -> None:
+        """Raise the capacity to suit an answer with this many non-zeros."""
+        self.capacity = max(self.capacity, HEADROOM * size)
 
-    def refit(self, support: Sequence[int], at: Point, steps: int = REFIT_STEPS) -> Point | None:
-        """Minimise f with x = 0 off `support`. Give None if no feasible point was found.
+    def first_fit(self, most: int) -> Fit:
+        """Find a feasible point on few entries, or refuse the problem because K is empty.
 
-        With an h, this is DCA from `at`, and the minimum is local.
+        Each proof that the entries in play are too few says which to add.
         """
-        excluded = np.ones(at.x.size, dtype=bool)
-        excluded[list(support)] = False
-        point = self.step(Restriction(excluded), at)
-        for _ in range(0 if self.is_convex else steps - 1):
-            if point is None or (after := self.step(Restriction(excluded), point)) is None:
-                break
-            if after.loss >= point.loss - NEGLIGIBLE * self.magnitude:
-                break
-            self._refuse_endless_descent(point, after)
-            point = after
-        return point
+        form, n, play = self.form, self.units.size, np.empty(0, dtype=np.intp)
+        size = max(1.0, abs(self._at_zero)) if np.isfinite(self._at_zero) else 1.0
+        # Seek the point of least norm. Without a trace of g, its helpers could drift off.
+        norm = sparse.diags_array(1.0 * (column_counts(form.readout) > 0), format="csc")
+        cost = Cost(norm + TRACE / size * form.P, TRACE / size * form.q, 1.0)
+        while (fit := self._solve(play, cost)).loss == inf:
+            gains = self._sets.gains(fit.reply, cost) * self._jitter
+            is_proof = fit.reply.outcome is Outcome.INFEASIBLE
+            if play.size == n or (is_proof and gains.max() <= 0):
+                return self._any_fit(play, is_proof)
+            # Grow gently up to `most`, in the hope of an answer, and quickly beyond.
+            count = min(1 + play.size // 4, most - play.size) if play.size < most else 1 + play.size
+            others = np.setdiff1d(np.arange(n), play)
+            play = np.union1d(play, others[np.argsort(-gains[others], kind="stable")[:count]])
+        return fit
 
-    def nearest_to_origin(self) -> Point:
-        """Find the point of least norm in K, or refuse the problem because K is empty."""
-        norm = sum(cp.sum_squares(variable) for variable in self._variables)
-        statuses = []
-        within = [*self.stated.constraints, *self.stated.g.domain]
-        # A large norm can make the solver cry infeasible, so ask again without it.
-        for weight, options in product((1, 0), ATTEMPTS):
-            status = run_solver(cp.Problem(cp.Minimize(weight * norm), within), options)
-            statuses.append(status)
-            if status in SOLVED:
-                return self.point([flat_value(variable) for variable in self._variables])
-        if any(status in INFEASIBLE for status in statuses):
+    def _any_fit(self, play: Indices, seems_infeasible: bool) -> Fit:
+        """Ask once more with no cost, since a large one can make the solver cry infeasible."""
+        fit = self._solve(play, Cost(0 * self.form.P, 0 * self.form.q, 1.0))
+        if fit.loss < inf:
+            return fit
+        if seems_infeasible or fit.reply.outcome is Outcome.INFEASIBLE:
             raise InputError("The problem is infeasible; remove or loosen some constraints.")
         raise SolverError("Clarabel found no feasible point; scale the data to sizes near 1.")
 
-    def point(self, blocks: Sequence[Vector]) -> Point:
-        """Give x and the other variables these values, and evaluate f there."""
-        self.assign(Point(blocks[0], tuple(blocks[1:])))
-        with np.errstate(all="ignore"):
-            loss = np.asarray(self._f.value).item()
-        return Point(blocks[0], tuple(blocks[1:]), np.inf if np.isnan(loss) else loss)
+    def minimise(self, surrogate: Surrogate, at: Point) -> Point:
+        """Take one DCA step. If the solver fails, stay at `at`: the next θ may fare better."""
+        if (fit := self._priced(surrogate, at, self.capacity)).loss == inf:
+            self.failures += 1
+            return at
+        return self.point(fit)
+
+    def relaxed(self, at: Point) -> Fit:
+        """Minimise f with no regard to sparsity, on half the capacity, so that DCA has room."""
+        return self._descent(lambda point: self._priced(None, point, self.capacity // 2), at)
+
+    def refit(self, support: Indices, at: Point) -> Fit:
+        """Minimise f with x = 0 off `support`. With an h this is DCA from `at`, and is local."""
+        return self._descent(lambda point: self._solve(support, self._cost(point)), at)
+
+    def additions(self, fit: Fit, at: Point) -> tuple[Indices, Vector]:
+        """List the entries that a refit would gain by, each alone, with the rates of gain."""
+        return self._asking(fit, self._cost(at), alone=True)
+
+    def point(self, fit: Fit) -> Point:
+        v = self._sets.variables(fit.reply)
+        _, *others = np.split(self.form.readout @ v + self.form.origin, self._ends[:-1])
+        return Point(v[: self.units.size], tuple(others), fit.loss)
 
     def assign(self, point: Point) -> None:
-        for variable, block in zip(self._variables, (point.x, *point.others), strict=True):
-            variable.save_value(block.reshape(variable.shape, order="F").copy())
+        self.stated.assign((self.units * point.x, *point.others))
 
-    def step(self, term: Surrogate | Restriction, at: Point) -> Point | None:
-        """Solve one subproblem. Give None if it is infeasible or no attempt passes the checks."""
-        self.solves += 1
+    def _priced(self, surrogate: Surrogate | None, at: Point, most: int) -> Fit:
+        """Minimise f + surrogate, and let entries into play while their prices show a gain.
+
+        The first in play are the support of `at`, so the step descends even if `most` ends it.
+        """
+        n, cost = self.units.size, self._cost(at, surrogate)
+        play = np.array(support_of(at.x, IDLE), dtype=np.intp)
+        if most >= n:
+            play = np.arange(n)
+        elif play.size > most:
+            play = np.array(support_of(at.x, most=most // 2))
+        while True:
+            fit, count = self._solve(play, cost), max(BATCH, play.size)
+            if fit.reply.outcome is not Outcome.INFEASIBLE:
+                count = min(count, most - play.size)
+            if count <= 0 or play.size == n or not (asking := self._asking(fit, cost)[0]).size:
+                return fit
+            play = np.union1d(play, asking[:count])
+
+    def _descent(self, step: Callable[[Point], Fit], at: Point) -> Fit:
+        """Take one step from `at`, and with an h go on while f falls."""
+        fit = step(at)
+        for _ in range(0 if self.is_convex or fit.loss == inf else REFIT_STEPS - 1):
+            after = step(point := self.point(fit))
+            if after.loss >= fit.loss - NEGLIGIBLE * self.magnitude:
+                break
+            self._refuse_endless_descent(point, self.point(after))
+            fit = after
+        return fit
+
+    def _cost(self, at: Point, surrogate: Surrogate | None = None) -> Cost:
+        q = self.form.q
+        if not self.is_convex:
+            if self._linearised is None or self._linearised[0] is not at:
+                self.assign(at)
+                self.work += SLOPE_WORK + CHECK_WORK * self.stated.size
+                self._linearised = at, q - self.form.readout.T @ self._subgradient()
+            q = self._linearised[1]
         # The solver's tolerances are absolute, so slopes must not fade when x is large.
-        divisor = self.magnitude / max(1.0, self.extent)
-        program = self._program.load(term, self._tilts(at), divisor)
+        return Cost(self.form.P, q, self.magnitude / max(1.0, self.extent), surrogate)
+
+    def _asking(self, fit: Fit, cost: Cost, alone: bool = False) -> tuple[Indices, Vector]:
+        """List the entries out of play whose price shows a gain, the largest first."""
+        gains = self._sets.gains(fit.reply, cost, alone) * self._jitter
+        least: float | Vector = 0.0
+        if fit.reply.outcome is Outcome.SOLVED:
+            least = NEGLIGIBLE * self.magnitude / self.extent
+            if isinstance(cost.surrogate, Quadratic):  # an entry gains (rate)² / (4 · weight)
+                least = np.maximum(least, np.sqrt(4 * cost.surrogate.weights * least * self.extent))
+        asking = np.flatnonzero(gains > least)
+        asking = asking[np.argsort(-gains[asking], kind="stable")]
+        return asking, gains[asking]
+
+    def _solve(self, play: Indices, cost: Cost) -> Fit:
+        """Solve one subproblem, and check the answer on the problem as the user wrote it."""
         unbounded = 0
-        for options in ATTEMPTS:
-            status = run_solver(program, options)
-            unbounded += status in UNBOUNDED
-            if status in INFEASIBLE and isinstance(term, Restriction) and term.excluded.any():
-                return None
-            if status in SOLVED:
-                x, *others = (flat_value(variable) for variable in self._variables)
-                if isinstance(term, Restriction):
-                    x[term.excluded] = 0.0
-                point = self.point([x, *others])
-                if np.isfinite(point.loss) and self._holds_feasible_point():
-                    return point
+        for settings in ATTEMPTS:
+            reply = self._sets.solve(play, cost, {**settings, "time_limit": self._watch.left()})
+            self._watch.count_solve()
+            self.work += reply.work + CHECK_WORK * self.stated.size
+            fit, unbounded = Fit(play, reply, inf), unbounded + (reply.outcome is Outcome.UNBOUNDED)
+            if reply.outcome is Outcome.INFEASIBLE and play.size < self.units.size:
+                return fit
+            if reply.outcome is Outcome.SOLVED:
+                self.assign(self.point(fit))
+                if np.isfinite(loss := self.stated.value()) and self.stated.is_feasible():
+                    return replace(fit, loss=loss)
+        self._watch.left()  # or the last attempt, cut short, would pass for a failure
         # h lies above its tangent, so g − h falls at least as far as the subproblem does.
         if unbounded > 1:
             raise InputError(UNBOUNDED_MESSAGE)
-        return None
-
-    def _tilts(self, at: Point) -> list[Vector]:
-        if self.is_convex:
-            return []
-        if self._linearised is None or self._linearised[0] is not at:
-            self.assign(at)
-            self._linearised = at, subgradient(self.stated.h)
-        return self._linearised[1]
-
-    def _holds_feasible_point(self) -> bool:
-        for constraint in self.stated.constraints:
-            with np.errstate(all="ignore"):
-                violation = np.max(constraint.violation())
-            if violation <= FEASIBLE:
-                continue
-            terms = (*constraint.args, *constraint.variables(), *constraint.constants())
-            sizes = np.array([np.max(abs(term.value)) for term in terms])
-            if not violation <= FEASIBLE * sizes[np.isfinite(sizes)].max(initial=0.0):
-                return False
-        return True
+        return fit
 
     def _refuse_endless_descent(self, old: Point, new: Point) -> None:
         """Refuse a g − h that still falls far along the last step, though each step is bounded."""
@@ -159,34 +229,28 @@ class GeneralProblem:
         steps = [a - b for a, b in zip(after, before, strict=True)]
         reach = FAR * (1 + max(np.abs(block).max() for block in after))
         reach /= max(np.abs(step).max() for step in steps)
-        far = self.point([a + reach * step for a, step in zip(after, steps, strict=True)])
-        if far.loss < new.loss - ENDLESS * self.magnitude and self._holds_feasible_point():
+        x, *others = (a + reach * step for a, step in zip(after, steps, strict=True))
+        self.assign(Point(x, tuple(others)))
+        stated = self.stated
+        if stated.value() < new.loss - ENDLESS * self.magnitude and stated.is_feasible():
             with np.errstate(all="ignore"):
-                bounds = [bound for variable in self._variables for bound in variable.domain]
+                bounds = [bound for variable in stated.variables for bound in variable.domain]
                 if all(np.max(bound.violation()) <= 1 for bound in bounds):
                     raise InputError(UNBOUNDED_MESSAGE)
 
 
-def nudged(point: Point) -> Point:
-    """Move a point by a small seeded step, since for many h DCA would never leave the origin."""
-    rng = np.random.default_rng(0)
-    x, *others = (b + NUDGE * rng.uniform(0.1, 1, b.size) for b in (point.x, *point.others))
-    return replace(point, x=x, others=tuple(others))
+def _reason_not_to_price(form: ConicForm) -> str | None:
+    """Say why leaving entries out of a DCA step would not pay for the further solves, if so."""
+    sizes = column_counts(form.A) + column_counts(form.P)
+    if form.cones.psd:
+        return "a semidefinite constraint is as large without any entry of x"
+    if 2 * sizes[form.owners == SHARED].sum() > sizes.sum():
+        return "most of its coefficients belong to variables that no entry of x takes with it"
+    return "it is small" if sizes.sum() <= SMALL else None
 
 
-def subgradient(h: cp.Expression) -> list[Vector]:
-    """Give the subgradient as one flat block for each of `h.variables()`."""
-    with suppress(NotImplementedError, ValueError, TypeError), np.errstate(all="ignore"):
-        gradient = h.grad
-        blocks = [gradient[variable] for variable in h.variables()]
-        if all(block is not None for block in blocks):
-            return [np.ravel(dense(b)) for b in blocks]
-    return _from_multipliers(h)
-
-
-def _from_multipliers(h: cp.Expression) -> list[Vector]:
-    """Serve atoms with no gradient in cvxpy: the multiplier of min {h(v) : v = vᵏ} is −∂h(vᵏ)."""
-    pins = [flat(variable) == flat_value(variable) for variable in h.variables()]
-    if run_solver(cp.Problem(cp.Minimize(h), pins), CLARABEL) not in SOLVED:
-        raise SolverError("h has no subgradient at an iterate; constrain it to inside its domain.")
-    return [-np.ravel(pin.dual_value) for pin in pins]
+def support_of(x: Vector, cut: float = 0.0, most: int | None = None) -> Support:
+    """Give the indices of the `most` largest entries above cut · max|x_j|."""
+    sizes = np.abs(x)
+    order = np.argsort(-sizes, kind="stable")[:most]
+    return tuple(sorted(order[sizes[order] > cut * sizes.max()].tolist()))

@@ -1,118 +1,120 @@
-"""Turn DCA's last iterate into a point with exact zeros: round, refit and try single changes."""
+"""Judge the supports of x for `LocalSearch`, and keep the best feasible answer among them."""
 
-from collections.abc import Iterator
-from itertools import zip_longest
 from math import inf
-from typing import TypeAlias
 
 import numpy as np
 
-from dcsparse.arrays import Vector
+from dcsparse.arrays import Indices, Vector
 from dcsparse.dca.loop import Point
-from dcsparse.dca.surrogates import Quadratic
-from dcsparse.general.problem import NEGLIGIBLE, GeneralProblem
+from dcsparse.general.conic import ConicForm
+from dcsparse.general.problem import IDLE, NEGLIGIBLE, Fit, GeneralProblem
+from dcsparse.general.units import Rows
+from dcsparse.general.watch import Watch
+from dcsparse.losses.subsets import Support
 
-Support: TypeAlias = frozenset[int]
-
-CUTS = (1e-3, 1e-6, 1e-9)  # relative to the largest entry
-POLISH_WORK = 2e6  # over the problem's size, the subproblems that `improve` may solve,
-FEWEST_SOLVES, MOST_SOLVES = 10, 400  # within these limits
-HEAVY_RIDGE = 100  # in magnitudes of the objective, the cost of an entry as large as the largest
-
-
-def support_of(x: Vector, cut: float = 0.0, most: int | None = None) -> Support:
-    """Give the indices of the `most` largest entries above cut · max|x_j|."""
-    sizes = np.abs(x)
-    order = np.argsort(-sizes, kind="stable")[:most]
-    return frozenset(order[sizes[order] > cut * sizes.max()].tolist())
+DIGITS = 8  # of an objective over the problem's magnitude, so that rounding cannot break a tie
+UNUSED = 1e-6  # of the largest entry: a refit is tried without the smaller ones
+TRIALS = 3  # drops, and additions, in one expansion
+SHORTLIST = 100  # the best-priced entries, which the quadratic model then ranks
+MOST_MODELLED = 300  # entries in a support, since the model takes their number cubed
+HEAVY, RIDGE = (
+    1e3,
+    1e-9,
+)  # in the model, the weights of an equality and of a ridge, against the data
 
 
-class SupportSearch:
-    """Keeps the best refit so far, by f + λ‖x‖₀, among those of at most `most` non-zeros.
+class Supports:
+    """The `Landscape` of f + λ‖x‖₀.
 
-    `relaxed` minimises f with no regard to sparsity.
+    Attributes
+    ----------
+    best : The best point so far that has at most `most` non-zeros.
+    near : Where a refit first linearises h: the point that the search is moving from.
+    afresh : A second such place, if any. From `near` alone, a refit inherits its local minimum.
     """
 
-    def __init__(self, problem: GeneralProblem, relaxed: Point, lam: float, most: int) -> None:
-        self._problem, self._relaxed, self._lam, self._most = problem, relaxed, lam, most
-        self._tie = NEGLIGIBLE * problem.magnitude
-        self._tried: set[Support] = set()
+    def __init__(self, problem: GeneralProblem, lam: float, most: int, watch: Watch) -> None:
+        self._problem, self._lam, self._most, self._watch = problem, lam, most, watch
+        self._model = QuadraticModel(problem.form)
+        self._fits: dict[Support, Fit] = {}
         self.best: Point | None = None
+        self.near = Point(np.empty(0))
+        self.afresh: Point | None = None
 
     @property
-    def room(self) -> float:
-        """How far more non-zeros could lower f at most."""
-        if self.best is None or not self._problem.is_convex:
-            return inf
-        gap = self.best.loss - self._relaxed.loss
-        return gap if gap > self._tie else 0.0
+    def work(self) -> float:
+        return self._problem.work
 
-    def round(self, point: Point) -> None:
-        """Refit on the point's support, for each of several views of what counts as zero."""
-        for cut in CUTS:
-            self.attempt(support_of(point.x, cut, self._most), point)
+    def offer(self, point: Point) -> None:
+        """Keep a feasible point if it is the best so far."""
+        size = int(np.count_nonzero(point.x))
+        if size <= self._most and self._score(point) < self._score(self.best):
+            self.best = point
+            self._watch.note_best(point.loss + self._lam * size, size)
 
-    def attempt(self, support: Support, at: Point) -> bool:
-        """Refit, and say if that gave a new best point."""
-        if support in self._tried or len(support) > self._most:
-            return False
-        self._tried.add(support)
-        point = self._problem.refit(sorted(support), at)
-        if point is None or self._score(point) >= self._score(self.best) - self._tie / 2:
-            return False
-        self.best = point
-        return True
+    def objectives(self, support: Support) -> dict[Support, float]:
+        point = self._refit(support)
+        found = {support: self._priced(point.loss, len(support))}
+        noise = max(UNUSED * np.abs(point.x).max(), IDLE * self._problem.extent)
+        used = tuple(np.flatnonzero(np.abs(point.x) > noise).tolist())
+        if point.loss < inf and used != support:
+            objective = self._priced(self._refit(used).loss, len(used))
+            if objective <= found[support]:
+                found[used] = objective
+        return found
 
-    def improve(self) -> None:
-        """Drop, add or swap one entry while that helps.
+    def moves(self, support: Support) -> tuple[list[int], list[int]]:
+        problem, fit = self._problem, self._fits[support]
+        if fit.loss < inf:
+            self.near = problem.point(fit)
+        candidates, rates = problem.additions(fit, self.near)
+        candidates, rates = candidates[:SHORTLIST], rates[:SHORTLIST]
+        stiffness, unexplained = self._model.around(fit.play, candidates)
+        added = candidates[np.argsort(-(rates**2) / unexplained, kind="stable")]
+        dropped = fit.play[np.argsort(self.near.x[fit.play] ** 2 * stiffness, kind="stable")]
+        # No part of an infeasible support is feasible.
+        return dropped[:TRIALS].tolist() if fit.loss < inf else [], added[:TRIALS].tolist()
 
-        The allowance of subproblems shrinks as they grow, and does not depend on the clock.
-        """
-        allowance = int(
-            np.clip(POLISH_WORK / self._problem.stated.size, FEWEST_SOLVES, MOST_SOLVES)
-        )
-        stop = self._problem.solves + allowance
-        while (start := self.best) is not None:
-            for support in self._neighbours(start):
-                if self._problem.solves >= stop:
-                    return
-                if self.attempt(support, start):
-                    break
-            else:
-                return
+    def _refit(self, support: Support) -> Point:
+        """Refit, and keep the best fit so far: with an h, it depends on where DCA starts."""
+        play, starts = np.array(support, dtype=np.intp), filter(None, (self.near, self.afresh))
+        fits = [self._problem.refit(play, start) for start in starts]
+        self._fits[support] = min(*fits, self._fits.get(support, fits[0]), key=lambda fit: fit.loss)
+        self.offer(point := self._problem.point(self._fits[support]))
+        return point
 
     def _score(self, point: Point | None) -> float:
-        """Rank a point by f + λ‖x‖₀. Even at λ = 0, the sparser of two equal points wins."""
-        if point is None:
-            return inf
-        return point.loss + max(self._lam, self._tie) * int(np.count_nonzero(point.x))
+        return inf if point is None else self._priced(point.loss, int(np.count_nonzero(point.x)))
 
-    def _neighbours(self, point: Point) -> Iterator[Support]:
-        """Yield the supports that are one change away, the most promising first."""
-        support = support_of(point.x)
-        smaller = [support - {j} for j in sorted(support, key=lambda j: abs(point.x[j]))]
-        can_grow = len(support) < self._most and self.room > self._lam
-        grown = self._grown(support, point) if can_grow else iter(())
-        for pair in zip_longest(smaller, [next(grown, None)]):
-            yield from (one for one in pair if one is not None)
-        if self.room > 0:
-            queues = [grown, *(self._grown(base, point) for base in smaller)]
-            while queues:
-                for queue in list(queues):
-                    if (candidate := next(queue, None)) is None:
-                        queues.remove(queue)
-                    else:
-                        yield candidate
+    def _priced(self, loss: float, size: int) -> float:
+        """Give f + λ‖x‖₀ over the magnitude. Even at λ = 0, the sparser of two equals wins."""
+        magnitude = self._problem.magnitude
+        return round(loss / magnitude, DIGITS) + max(self._lam / magnitude, 2 * NEGLIGIBLE) * size
 
-    def _grown(self, base: Support, at: Point) -> Iterator[Support]:
-        """Yield `base` with one more entry, largest first under a heavy ridge on the others.
 
-        Multipliers of x_j = 0 would say the same, but are arbitrary beside a bound x_j ≥ 0.
+class QuadraticModel:
+    """Ranks moves as if the loss were least squares in the same rows, for which it is exact."""
+
+    def __init__(self, form: ConicForm) -> None:
+        rows = Rows.of(form)
+        self._form, self._intercepts, self._weights = form, rows.intercepts, rows.weights
+        self._is_fitted = rows.is_fitted
+        self._is_equality = rows.is_linear & (np.arange(form.b.size) < form.cones.zero)
+
+    def around(self, support: Indices, candidates: Indices) -> tuple[Vector, Vector]:
+        """Give the curvature along each entry of the support, and along each candidate.
+
+        The rest of the support, and the intercepts, make up for the step as far as they can.
         """
-        ridge = HEAVY_RIDGE * self._problem.magnitude / self._problem.extent**2
-        stiffness = np.full(at.x.size, ridge)
-        stiffness[list(base)] = 0.0
-        pull = (self._problem.step(Quadratic(stiffness), at) or self._relaxed).x
-        for j in np.argsort(-np.abs(pull), kind="stable").tolist():
-            if j not in base and at.x[j] == 0:
-                yield base | {j}
+        if support.size > MOST_MODELLED:
+            return np.ones(support.size), np.ones(candidates.size)
+        columns = np.concatenate([support, self._intercepts, candidates])
+        A, k = self._form.A[:, columns], columns.size - candidates.size
+        fitted, equal = A[self._is_fitted].toarray(), A[self._is_equality].toarray()
+        G = fitted.T * self._weights[self._is_fitted] @ fitted
+        G += self._form.P[:, columns][columns].toarray()
+        size = G.diagonal().max(initial=0.0) or 1.0
+        G += HEAVY * size * equal.T @ equal + RIDGE * size * np.eye(columns.size)
+        inverse = np.linalg.inv(G[:k, :k])
+        unexplained = G.diagonal()[k:] - (G[k:, :k] @ inverse * G[k:, :k]).sum(axis=1)
+        return 1 / inverse.diagonal()[: support.size], np.maximum(unexplained, RIDGE * size)

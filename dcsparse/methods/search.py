@@ -15,11 +15,11 @@ from dcsparse.dca.loop import DCARun, OutOfTime, Status, deadline_after
 from dcsparse.dca.schemes import DCA2
 from dcsparse.errors import SolverError
 from dcsparse.losses.loss import Loss, SubproblemSolver
-from dcsparse.losses.subsets import Support, Swaps
+from dcsparse.losses.subsets import Moves, Support, Swaps
 from dcsparse.methods import theta_update
 from dcsparse.methods.descent import Descent
 from dcsparse.methods.method import Method, Model, Settings
-from dcsparse.methods.supports.goal import Goal
+from dcsparse.methods.supports.goal import Goal, GoalLandscape
 from dcsparse.methods.supports.ladder import Ladder
 from dcsparse.methods.supports.local import LARGE, LocalSearch
 from dcsparse.penalties import Log
@@ -31,6 +31,7 @@ STARTS = 8  # runs with the log penalty
 THETA, ITERATIONS = 5.0, 10  # of each such run
 DIVISORS = 1, 3, 10  # of λ, by turns, so that the runs end at different sizes
 FEATURES_WORTH = 0.15  # the λ of the runs, times max_features: about a feature's share of the loss
+NO_LOSS = 1e-4  # an objective within this share of the price of its features has no loss
 
 Local = TypeVar("Local", Ladder, LocalSearch)
 log = logging.getLogger(__name__)
@@ -54,7 +55,7 @@ def searching(
     moves = goal.oracle.moves(goal.include)
     if isinstance(moves, Swaps):
         return SwapSearch(goal, settings, Ladder(goal, moves, deadline))
-    return QueueSearch(goal, settings, LocalSearch(goal, moves, deadline))
+    return QueueSearch(goal, settings, moves, deadline)
 
 
 class Search(ABC, Generic[Local]):
@@ -117,6 +118,11 @@ class SwapSearch(Search[Ladder]):
 class QueueSearch(Search[LocalSearch]):
     """For a loss that must refit a support to know its worth."""
 
+    def __init__(self, goal: Goal, settings: Settings, moves: Moves, deadline: float) -> None:
+        self._moves, self._deadline = moves, deadline
+        self._landscape = GoalLandscape(goal, moves, deadline)
+        super().__init__(goal, settings, LocalSearch(self._landscape, self._landscape.smallest()))
+
     def briefly(self) -> Support:
         with suppress(OutOfTime):
             self.local.explore(self.goal.include, self.goal.most, BRIEF)
@@ -129,10 +135,10 @@ class QueueSearch(Search[LocalSearch]):
             for support in self._dca_supports():
                 is_large = min(len(support), len(local.best(most))) > LARGE
                 local.explore(support, most, 1 if is_large else PATIENCE, STARTS_WORK)
-                if local.refit.work > STARTS_WORK or local.is_unbeatable():
+                if self._landscape.work > STARTS_WORK or self._is_unbeatable():
                     break
             local.explore(local.best(most), most, 2 * PATIENCE, WORK)
-            local.try_twins(most, BRIEF)
+            self._try_twins(most, BRIEF)
             self._status = Status.CONVERGED
         return local.best(most)
 
@@ -143,7 +149,22 @@ class QueueSearch(Search[LocalSearch]):
         local.explore(next(self._dca_supports(), self.goal.include), sizes[-1], 1)
         for most in sizes:
             local.explore(local.best(most), most, BRIEF)
-            local.try_twins(most, 1)
+            self._try_twins(most, 1)
+
+    def _is_unbeatable(self) -> bool:
+        """Tell whether the best model costs no more than the price of one further feature."""
+        least = self.goal.objective(0.0, len(self.goal.include) + 1)
+        return self.local.objectives[self.local.best()] <= least * (1 + NO_LOSS)
+
+    def _try_twins(self, most: float, patience: int) -> None:
+        """Try each pair of nearly equal columns, whose difference no ranking of moves can see."""
+        local = self.local
+        for pair in self._moves.twins:
+            best = local.best(most)
+            for others in ((), best):
+                support = local.judge(self.goal.completed(*pair, *others))
+                if local.objectives[support] < local.objectives[best]:
+                    local.explore(support, most, patience)
 
     def _dca_supports(self) -> Iterator[Support]:
         """Judge and yield the support at which each DCA run ends. A run that fails is skipped."""
@@ -154,14 +175,15 @@ class QueueSearch(Search[LocalSearch]):
                 log.info("The search goes on without one of its starts: %s", error)
                 continue
             self._iterations += len(run.objectives)
-            yield self.local.judge_model(run.point.x)
+            features = self._moves.stand_in[run.point.x != 0].tolist()
+            yield self.local.judge(self.goal.completed(*features))
 
     def _dca_runs(self) -> Iterator[Callable[[], DCARun]]:
         """Plan first updating θ, which the search thus never trails, and then the log penalty."""
         loss = self.goal.loss
         free = replace(self._settings, time_limit=None, scale=True, observer=None)
         solver = loss.solver(free.engine, is_brief=True)
-        descent = partial(Descent, loss, solver, abandon_at=self.local.refit.deadline)
+        descent = partial(Descent, loss, solver, abandon_at=self._deadline)
         if free.lam and loss.offers(theta_update.METHOD.needs):
             yield partial(theta_update.run, descent(free))
         highest = max(free.lam, FEATURES_WORTH / self.goal.most)

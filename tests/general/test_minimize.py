@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations
 
 import cvxpy as cp
@@ -7,7 +8,7 @@ import pytest
 from benchmarks.recovery import by_basis_pursuit, by_minimize, instance, recovered
 from dcsparse import ConcavePenalty, minimize
 from dcsparse.errors import InputError, SolverError
-from dcsparse.general import problem
+from dcsparse.general.working_set import Outcome, WorkingSets
 
 TARGET = np.array([3.0, 0.1, -2.0, 0.0])
 
@@ -107,6 +108,12 @@ def test_equal_entries_do_not_tie_and_old_values_do_not_matter():
     assert np.array_equal(minimize(0, x, [cp.sum(x) == 1]).x, first.x)
 
 
+def test_a_bound_may_be_infinite():
+    x = cp.Variable(4)
+    result = minimize(cp.sum_squares(x - TARGET), x, [x <= [np.inf, 1, 1, 1], x >= -np.inf])
+    assert result.x == pytest.approx([3, 0, -2, 0], abs=1e-6)
+
+
 def test_a_variables_own_bounds_hold():
     x = cp.Variable(4, bounds=[1, 2])
     result = minimize(cp.sum_squares(x - TARGET), x, lam=100.0)
@@ -142,6 +149,10 @@ SQUARES = cp.sum_squares(X - TARGET)
         ({"penalty": "scat"}, "did you mean 'scad'"),
         ({"penalty": "pil"}, "use dca4"),
         ({"method": "milp"}, "Unknown scheme"),
+        ({"time_limit": 0}, "time_limit must be"),
+        ({"start": np.ones(3)}, r"start has the shape \(3,\)"),
+        ({"start": X}, "start must be an array of real numbers"),
+        ({"start": [1, np.nan, 0, 0]}, "start holds NaN"),
     ],
 )
 def test_bad_input_is_refused_by_name(change, message):
@@ -150,26 +161,47 @@ def test_bad_input_is_refused_by_name(change, message):
 
 
 def test_a_false_claim_of_optimality_is_not_believed(monkeypatch):
-    x, honest = cp.Variable(4), problem.run_solver
+    x, honest = cp.Variable(4), WorkingSets.solve
 
-    def lying(program, options):
-        status = honest(program, options)
-        for variable in program.variables():
-            variable.save_value(np.zeros(variable.shape))
-        return status
+    def lying(*given):
+        reply = honest(*given)
+        return replace(reply, outcome=Outcome.SOLVED, values=np.zeros(reply.values.size))
 
-    monkeypatch.setattr(problem, "run_solver", lying)
+    monkeypatch.setattr(WorkingSets, "solve", lying)
     with pytest.raises(SolverError):
         minimize(cp.sum_squares(x), x, [cp.sum(x) == 1])
+    assert x.value is None
 
 
 def test_lost_iterations_are_reported(monkeypatch):
-    honest = problem.run_solver
+    honest = WorkingSets.solve
 
-    def failing(program, options):
-        is_dca_step = len(program.parameters()) == 2
-        return cp.SOLVER_ERROR if is_dca_step else honest(program, options)
+    def failing(sets, play, cost, settings):
+        reply = honest(sets, play, cost, settings)
+        return reply if cost.surrogate is None else replace(reply, outcome=Outcome.FAILED)
 
-    monkeypatch.setattr(problem, "run_solver", failing)
+    monkeypatch.setattr(WorkingSets, "solve", failing)
     with pytest.warns(RuntimeWarning, match="Clarabel failed in"):
         minimize(SQUARES, X)
+
+
+def test_a_small_portfolio_matches_enumeration():
+    """At the optimum some assets are held and the return is binding or not: try all cases."""
+    rng = np.random.default_rng(0)
+    loadings = rng.normal(0.05, 0.08, size=(15, 3))
+    covariance = loadings @ loadings.T + np.diag(rng.uniform(0.1, 0.25, 15) ** 2)
+    returns, variances = rng.uniform(0.02, 0.12, 15), []
+    for held in (list(c) for k in range(1, 5) for c in combinations(range(15), k)):
+        for rows in range(1, min(2, len(held)) + 1):
+            C, block = (
+                np.array([np.ones(len(held)), returns[held]])[:rows],
+                covariance[held][:, held],
+            )
+            directions = np.linalg.solve(block, C.T)
+            w = directions @ np.linalg.solve(C @ directions, [1, 0.08][:rows])
+            if w.min() >= 0 and returns[held] @ w >= 0.08 - 1e-12:
+                variances.append(w @ block @ w)
+    x = cp.Variable(15, nonneg=True)
+    within = [cp.sum(x) == 1, returns @ x >= 0.08]
+    result = minimize(cp.quad_form(x, covariance), x, within, max_nonzero=4)
+    assert result.objective == pytest.approx(min(variances), rel=1e-6)

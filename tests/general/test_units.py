@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from dcsparse import minimize
-from dcsparse.general import minimize as general
+from dcsparse.general import search
+from dcsparse.general.conic import compiled
 from dcsparse.general.dc_program import checked_program
 from dcsparse.general.units import entry_units
 from tests.general import problems
@@ -16,8 +17,7 @@ def factors(size, decades, seed=1):
 
 
 def units_of(g, x, constraints=None, h=None, lam=1.0):
-    stated = checked_program(g, h, x, constraints)
-    return entry_units(stated, lambda: general._move_to_a_minimiser(stated, lam))
+    return entry_units(compiled(checked_program(g, h, x, constraints)))
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -25,7 +25,7 @@ def units_of(g, x, constraints=None, h=None, lam=1.0):
 def test_the_units_follow_the_entries(kind, seed):
     data, s = problems.data(seed, 10, 14, 3), factors(14, 3, seed)
     plain, scaled = units_of(**kind(*data, np.ones(14))), units_of(**kind(*data, s))
-    assert scaled * s == pytest.approx(plain, rel=1e-3 if kind is problems.poisson else 1e-6)
+    assert scaled * s == pytest.approx(plain, rel=1e-6)
 
 
 @pytest.mark.parametrize("kind", problems.KINDS)
@@ -90,13 +90,13 @@ def test_an_atom_that_hides_x_from_substitution():
 
 
 def test_a_given_theta_is_in_the_units_of_x(monkeypatch):
-    schemes, run_dca = [], general.run_dca
+    schemes, run_dca = [], search.run_dca
 
     def recording(problem, scheme, start, stopping):
         schemes.append((scheme.advanced(start), start))
         return run_dca(problem, scheme, start, stopping)
 
-    monkeypatch.setattr(general, "run_dca", recording)
+    monkeypatch.setattr(search, "run_dca", recording)
     x = cp.Variable(2)
     minimize(cp.sum_squares(cp.multiply([100, 0.1], x) - 1), x, lam=0.5, theta=4.0)
     [(scheme, start)] = schemes

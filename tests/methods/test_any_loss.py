@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from dcsparse.errors import InputError
-from dcsparse.general.program import ConvexProgram
+from dcsparse.losses.cvxpy_program import ConvexProgram
 from dcsparse.losses.loss import Loss, Solution
 from dcsparse.losses.standardise import two_classes
 from dcsparse.losses.subsets import Refit

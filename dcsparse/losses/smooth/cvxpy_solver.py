@@ -7,7 +7,7 @@ import numpy as np
 
 from dcsparse.dca.surrogates import Surrogate
 from dcsparse.errors import SolverError
-from dcsparse.general.program import ConvexProgram
+from dcsparse.losses.cvxpy_program import ConvexProgram
 from dcsparse.losses.fallback import Attempts, first_to_pass
 from dcsparse.losses.loss import Solution
 from dcsparse.losses.smooth.costs import Costs, certified
