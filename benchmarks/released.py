@@ -30,10 +30,14 @@ RELEASE = "60e6c77"
 ROOT = Path(__file__).parent.parent
 
 
-def run_both(release: str, arguments: list[str], folder: Path) -> tuple[Results, Results]:
+def unpack(release: str, folder: Path) -> None:
     archive = subprocess.run(["git", "archive", release], cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
-        files.extractall(folder / "code", filter="data")
+        files.extractall(folder, filter="data")
+
+
+def run_both(release: str, arguments: list[str], folder: Path) -> tuple[Results, Results]:
+    unpack(release, folder / "code")
     command = [sys.executable, "-m", "dcsparse", "run", *arguments, "--jobs", "1", "--out"]
     environment = os.environ | {"DCSPARSE_DATA": str(data_folder().resolve())}
     runs = [

@@ -94,11 +94,12 @@ def test_a_start_may_be_dense_and_infeasible(finished):
     assert minimize(**PROBLEM, start=-np.ones(10)).objective == pytest.approx(finished.objective)
 
 
-def test_a_start_chooses_among_the_local_minima_of_an_h():
-    M = cp.Variable((1, 2))
-    start = np.array([[0, -3]])
-    found = minimize(0, M, [cp.abs(M) <= np.array([[1, 2]])], h=cp.norm1(M), start=start)
-    assert found.x[0, 1] == pytest.approx(-2)
+def test_a_start_leads_to_a_local_minimum_that_the_origin_does_not():
+    M = cp.Variable((2, 2), bounds=[-2, 2])
+    problem = {"g": cp.sum_squares(M), "x": M, "h": 20 * cp.pos(-M[0, 1] - 1.5)}
+    assert not minimize(**problem).x.any()
+    start = np.array([[0, -3], [0, 0]])
+    assert minimize(**problem, start=start).x == pytest.approx(start * 2 / 3)
 
 
 def test_progress_goes_to_standard_error_only_when_asked(capsys):
