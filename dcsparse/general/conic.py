@@ -18,6 +18,8 @@ from dcsparse.general.dc_program import DCProgram, flat
 
 SHARED = -1  # the owner of a column that belongs to no one entry
 ROUNDING = 1e-12  # the relative difference within which two constants are equal
+INFINITE = 1e20  # a bound from which solvers take it for none
+LEAST_PIVOT = 1e-10  # of the entry's coefficient: a smaller one is not divided by
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +126,8 @@ def _from_cvxpy(stated: DCProgram) -> ConicForm:
         right=entries,
         left=-entries,
     )
-    return _without_rows(form, np.flatnonzero(b[: form.n_linear] == np.inf))
+    is_void = b[form.cones.zero : form.n_linear] >= INFINITE
+    return _without_rows(form, form.cones.zero + np.flatnonzero(is_void))
 
 
 def _without_rows(form: ConicForm, rows: Indices) -> ConicForm:
@@ -139,7 +142,9 @@ def _tied_to_one_entry(form: ConicForm) -> tuple[Indices, Indices]:
     """Find equalities between one entry and one other column, and those columns, each once."""
     n, equalities = form.n_entries, form.A[: form.cones.zero]
     rows = np.flatnonzero((row_counts(equalities[:, :n]) == 1) & (row_counts(equalities) == 2))
-    partners = equalities[:, n:][rows].tocoo()
+    sizes, partners = abs(equalities[rows]).sum(axis=1), equalities[:, n:][rows]
+    is_sound = abs(partners).sum(axis=1) >= LEAST_PIVOT * sizes
+    rows, partners = rows[is_sound], partners[is_sound].tocoo()
     columns, first = np.unique(partners.col, return_index=True)
     return rows[partners.row[first]], n + columns
 
@@ -151,7 +156,11 @@ def _eliminated(form: ConicForm, rows: Indices, columns: Indices) -> ConicForm:
     identity = sparse.eye_array(width, format="csc")
     solved = identity[:, columns] @ sparse.diags_array(1 / pivots, shape=(rows.size, rows.size))
     T = sparse.csc_array(identity[:, kept] - solved @ defining[:, kept])
-    return _without_rows(form, rows).shifted(solved @ form.b[rows]).substituted(T)
+    rest = _without_rows(form, rows).shifted(solved @ form.b[rows])
+    form = rest.substituted(T)
+    # What rounding leaves of a redundant row would pass for a constraint.
+    noise = ROUNDING * abs(rest.A[:, columns]) @ abs(T[columns])
+    return replace(form, A=sparse.csc_array(form.A.multiply(abs(form.A) > noise)))
 
 
 def _with_kinks(form: ConicForm, is_candidate: Mask) -> ConicForm:

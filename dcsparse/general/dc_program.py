@@ -1,6 +1,7 @@
 """The user's DC program, min g − h over K: check it before any work, and evaluate it."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -9,7 +10,7 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Vector
+from dcsparse.arrays import Vector, dense
 from dcsparse.errors import InputError
 
 FEASIBLE = 1e-7  # the violation that passes, relative to the size of a constraint's terms
@@ -51,11 +52,7 @@ class DCProgram:
         for constraint in self.constraints:
             with np.errstate(all="ignore"):
                 violation = np.max(constraint.violation())
-            if violation <= FEASIBLE:
-                continue
-            terms = (*constraint.args, *constraint.variables(), *constraint.constants())
-            sizes = np.array([np.max(abs(term.value)) for term in terms])
-            if not violation <= FEASIBLE * sizes[np.isfinite(sizes)].max(initial=0.0):
+            if not (violation <= FEASIBLE or violation <= FEASIBLE * _size_of_terms(constraint)):
                 return False
         return True
 
@@ -93,6 +90,22 @@ def flat(expression: cp.Expression) -> cp.Expression:
     if expression.ndim == 1:
         return expression
     return cp.reshape(expression, (expression.size,), order="F")
+
+
+def _size_of_terms(constraint: cp.Constraint) -> float:
+    """Estimate the size of what a constraint adds up, which sets the rounding error of its sum.
+
+    Terms that cancel show once each entry is shrunk by a factor of its own, in whatever units.
+    """
+    rng, sizes = np.random.default_rng(0), [np.max(abs(side.value)) for side in constraint.args]
+    values = [(variable, dense(variable.value)) for variable in constraint.variables()]
+    for variable, value in values:
+        variable.save_value(value * rng.random(variable.shape))
+    with suppress(ValueError, AssertionError), np.errstate(all="ignore"):
+        sizes += [np.max(abs(side.value)) for side in constraint.args]
+    for variable, value in values:
+        variable.save_value(value)
+    return float(max(filter(np.isfinite, sizes), default=0.0))
 
 
 def _convex_scalar(name: str, value: Any) -> cp.Expression:

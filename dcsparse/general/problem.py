@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from dcsparse.arrays import Indices, Vector
+from dcsparse.arrays import Indices, Mask, Vector
 from dcsparse.dca.loop import Point
 from dcsparse.dca.surrogates import Quadratic, Surrogate
 from dcsparse.errors import InputError, SolverError
@@ -38,6 +38,7 @@ FAR, ENDLESS = 1e9, 1e6  # f is unbounded if a step FAR times the point lowers i
 SMALL = 10_000  # non-zeros, up to which pricing saves less than its further solves cost
 LEAST_CAPACITY, HEADROOM = 48, 4  # entries in play, and as a multiple of an answer's non-zeros
 TRACE = 1e-6  # the weight of g, over its size, beside the norm of the first point
+NUDGE = 1e-3  # the most by which `nudged` moves an entry
 BATCH = 10  # the fewest entries that are let into play at once, if so many ask
 JITTER = 1e-4  # the share by which the entries' gains are varied, so that rounding breaks no tie
 CHECK_WORK, SLOPE_WORK = 1e-9, 3e-3  # seconds to evaluate f, for each datum, and to linearise h
@@ -75,15 +76,14 @@ class GeneralProblem:
         self.stated, self._watch = stated, watch
         self.is_convex = bool(stated.h.is_affine())
         form = compiled(stated)
-        self.units = entry_units(form)
+        self.units = entry_units(stated, form)
         self.form = in_units(form, self.units)
         self._sets = WorkingSets(self.form)
         self._ends = np.cumsum([variable.size for variable in stated.variables])
         self.magnitude, self.extent, self.work, self.failures = 1.0, 1.0, 0.0, 0
         self.capacity = LEAST_CAPACITY
         if reason := _reason_not_to_price(self.form):
-            log.info("DCA solves the whole problem, since %s.", reason)
-            self.capacity = HEADROOM * self.units.size
+            self._stop_pricing(reason)
         self._jitter = np.random.default_rng(0).uniform(1, 1 + JITTER, self.units.size)
         stated.assign(np.zeros(variable.size) for variable in stated.variables)
         self._at_zero, self._subgradient = stated.value(), Subgradient(stated)
@@ -92,6 +92,31 @@ class GeneralProblem:
     def make_room(self, size: int) -> None:
         """Raise the capacity to suit an answer with this many non-zeros."""
         self.capacity = max(self.capacity, HEADROOM * size)
+
+    def _stop_pricing(self, reason: str) -> None:
+        log.info("DCA solves the whole problem, since %s.", reason)
+        self.make_room(self.units.size)
+
+    def nudged(self, origin: Point) -> Point:
+        """Move a point by a small seeded step, since for many h DCA would never leave the origin.
+
+        If h feels some entry only when that is moved itself, no price can tell its worth.
+        """
+        rng, n = np.random.default_rng(0), origin.x.size
+        x, *others = (b + NUDGE * rng.uniform(0.1, 1, b.size) for b in (origin.x, *origin.others))
+        point = Point(x, tuple(others))
+
+        def is_felt(moved: Mask) -> Mask:
+            at = replace(point, x=np.where(moved, x, origin.x))
+            return self._cost(at).q[:n] != self.form.q[:n]
+
+        if self.capacity < 2 * n:
+            is_odd = np.arange(n) % 2 == 1
+            if (
+                is_felt(np.full(n, True)) & ~np.where(is_odd, is_felt(~is_odd), is_felt(is_odd))
+            ).any():
+                self._stop_pricing("h has no slope in some entries while they are 0")
+        return point
 
     def first_fit(self, most: int) -> Fit:
         """Find a feasible point on few entries, or refuse the problem because K is empty.
@@ -119,7 +144,10 @@ class GeneralProblem:
         fit = self._solve(play, Cost(0 * self.form.P, 0 * self.form.q, 1.0))
         if fit.loss < inf:
             return fit
-        if seems_infeasible or fit.reply.outcome is Outcome.INFEASIBLE:
+        can_be_empty = (
+            any(one.variables() for one in self.stated.g.domain) or self.stated.constraints
+        )
+        if can_be_empty and (seems_infeasible or fit.reply.outcome is Outcome.INFEASIBLE):
             raise InputError("The problem is infeasible; remove or loosen some constraints.")
         raise SolverError("Clarabel found no feasible point; scale the data to sizes near 1.")
 

@@ -22,7 +22,6 @@ CUTS = (1e-3, 1e-6, 1e-9)  # views of what counts as zero, relative to the large
 LARGE_OBJECTIVE = 1e6  # the last guess of the objective's size, if the solver fails with the others
 LEAST_SHARE = 1e-3  # of |f| at the origin: the least size to expect of the objective if λ = 0
 NO_MAGNITUDE = 1e-12  # a smaller objective is 0, and says nothing of the problem's size
-NUDGE = 1e-3  # the most by which `_nudged` moves an entry
 BRIEF, PATIENCE = 1, 10  # idle rounds that end an exploration from a start, and the last one
 BRIEF_WORK, WORK = 3.0, 30.0  # about the seconds that each of those may take
 PRICES_WORK = 0.5  # after this much, further values of λ are tried only for want of an answer
@@ -54,8 +53,8 @@ class GeneralSearch:
         self._watch.enforce()
 
         problem.make_room(max(int(np.count_nonzero(origin.x)), 0 if self._lam else most))
+        self._supports.afresh = None if problem.is_convex else problem.nudged(origin)
         relaxed = self._relax(origin)
-        self._supports.afresh = None if problem.is_convex else _nudged(origin)
         for point in given:
             self._explore(self._round(point), BRIEF, BRIEF_WORK)
         self._round(relaxed)
@@ -93,7 +92,7 @@ class GeneralSearch:
         """Minimise f with no regard to sparsity, and note the sizes of f and x on the way."""
         self._watch.begin("relaxing")
         problem, at_origin = self._problem, abs(origin.loss)
-        starts = [origin] if problem.is_convex else [origin, _nudged(origin)]
+        starts = [origin] if self._supports.afresh is None else [origin, self._supports.afresh]
         for guess in dict.fromkeys((max(1.0, at_origin), 1.0, LARGE_OBJECTIVE)):
             problem.magnitude = guess
             rough = min(map(problem.relaxed, starts), key=lambda fit: fit.loss)
@@ -150,10 +149,3 @@ class GeneralSearch:
                 price *= PRICE_STEP
             else:
                 price = sqrt(too_low * too_high) if too_low else price / PRICE_STEP
-
-
-def _nudged(point: Point) -> Point:
-    """Move a point by a small seeded step, since for many h DCA would never leave the origin."""
-    rng = np.random.default_rng(0)
-    x, *others = (b + NUDGE * rng.uniform(0.1, 1, b.size) for b in (point.x, *point.others))
-    return replace(point, x=x, others=tuple(others))

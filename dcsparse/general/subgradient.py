@@ -13,7 +13,7 @@ from dcsparse.errors import SolverError
 from dcsparse.general.dc_program import DCProgram, flat
 from dcsparse.losses.cvxpy_program import CLARABEL, SOLVED, run_solver
 
-NO_GRADIENT = NotImplementedError, ValueError, TypeError  # the ways in which cvxpy says so
+NO_GRADIENT = NotImplementedError, ValueError, TypeError, IndexError  # how cvxpy says so
 
 
 class Subgradient:

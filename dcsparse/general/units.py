@@ -8,12 +8,14 @@ Restating x_j in another unit changes u_j by the same factor, and leaves x_j/u_j
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import cvxpy as cp
 import numpy as np
 from scipy import sparse
 from scipy.linalg import orth
 
 from dcsparse.arrays import Indices, Mask, Vector
-from dcsparse.general.conic import SHARED, ConicForm, column_counts, row_counts
+from dcsparse.general.conic import SHARED, ConicForm, column_counts, compiled, row_counts
+from dcsparse.general.dc_program import DCProgram
 
 BALANCING_ROUNDS = 10
 COLLINEAR = 1e-10  # with less of its square left beside the intercepts, a column is one of them
@@ -21,10 +23,10 @@ DATA_ROWS = 10  # the norm of a column with fewer coefficients says little about
 MOST_INTERCEPTS = 10
 
 
-def entry_units(form: ConicForm) -> Vector:
+def entry_units(stated: DCProgram, form: ConicForm) -> Vector:
     """Find the units u, each from the first part of the problem that is sensitive to the entry."""
     known = np.zeros(form.n_entries)
-    for found in _sensitivities(form):
+    for found in _of_g_and_h(stated, form):
         # The entries that both parts feel give the rate of exchange between the two.
         both = (known > 0) & (found > 0)
         rate = np.median(known[both] / found[both]) if both.any() else 1.0
@@ -89,6 +91,16 @@ class Rows:
             is_linear=is_joint & ~has_residual,
             is_link=~is_joint & (is_curved | (row_counts(on_shared) > 0)),
         )
+
+
+def _of_g_and_h(stated: DCProgram, form: ConicForm) -> Iterator[Vector]:
+    """Let h speak next after the data in g. It is compiled only if some entry needs that."""
+    parts = _sensitivities(form)
+    yield next(parts)
+    if not stated.h.is_affine():
+        only_h = replace(stated, g=stated.h, h=cp.Constant(0), constraints=())
+        yield from _sensitivities(compiled(only_h))
+    yield from parts
 
 
 def _sensitivities(form: ConicForm) -> Iterator[Vector]:

@@ -82,6 +82,12 @@ def linear_in_a_box(A, w, y, s):
     return {"g": A[0] * s @ x, "x": x, "constraints": [x >= -1 / s, x <= 1 / s], "lam": 1.0}
 
 
+def concave_in_a_box(A, w, y, s):
+    """Only h knows the entries' scales."""
+    x = cp.Variable(s.size, bounds=[-0.5 / s, 1 / s])
+    return {"g": 0, "h": cp.sum_squares(A * s @ x), "x": x, "lam": 8.0}
+
+
 KINDS = [
     least_squares,
     residual_variable,
@@ -95,4 +101,5 @@ KINDS = [
     portfolio,
     jumps,
     linear_in_a_box,
+    concave_in_a_box,
 ]

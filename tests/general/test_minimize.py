@@ -8,6 +8,7 @@ import pytest
 from benchmarks.recovery import by_basis_pursuit, by_minimize, instance, recovered
 from dcsparse import ConcavePenalty, minimize
 from dcsparse.errors import InputError, SolverError
+from dcsparse.general.dc_program import checked_program
 from dcsparse.general.working_set import Outcome, WorkingSets
 
 TARGET = np.array([3.0, 0.1, -2.0, 0.0])
@@ -110,7 +111,7 @@ def test_equal_entries_do_not_tie_and_old_values_do_not_matter():
 
 def test_a_bound_may_be_infinite():
     x = cp.Variable(4)
-    result = minimize(cp.sum_squares(x - TARGET), x, [x <= [np.inf, 1, 1, 1], x >= -np.inf])
+    result = minimize(cp.sum_squares(x - TARGET), x, [x <= [np.inf, 1e20, 1, 1], x >= -np.inf])
     assert result.x == pytest.approx([3, 0, -2, 0], abs=1e-6)
 
 
@@ -171,6 +172,15 @@ def test_a_false_claim_of_optimality_is_not_believed(monkeypatch):
     with pytest.raises(SolverError):
         minimize(cp.sum_squares(x), x, [cp.sum(x) == 1])
     assert x.value is None
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1e8])
+def test_a_violation_is_judged_by_the_terms_of_its_constraint_in_any_unit(unit):
+    x = cp.Variable(2)
+    stated = checked_program(0, None, x, [np.array([1, -1]) / unit @ x == 0])
+    for values, is_feasible in (([1e6, 1e6 + 1e-3], True), ([1, 1 + 1e-3], False)):
+        stated.assign([unit * np.array(values)])
+        assert stated.is_feasible() == is_feasible
 
 
 def test_lost_iterations_are_reported(monkeypatch):

@@ -17,7 +17,8 @@ def factors(size, decades, seed=1):
 
 
 def units_of(g, x, constraints=None, h=None, lam=1.0):
-    return entry_units(compiled(checked_program(g, h, x, constraints)))
+    stated = checked_program(g, h, x, constraints)
+    return entry_units(stated, compiled(stated))
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -154,3 +154,19 @@ def test_a_structure_that_cannot_shrink_is_solved_whole_and_logged(caplog):
         prepared(checked_program(cp.trace(X), None, X, []))
     assert "whole problem, since most of its coefficients" in caplog.messages[0]
     assert "whole problem, since a semidefinite" in caplog.messages[1]
+
+
+def test_entries_that_only_a_flat_h_rewards_are_not_left_to_the_prices(always_pricing, caplog):
+    x, costs = cp.Variable(60, bounds=[-1, 1]), np.where(np.arange(60) < 30, 2.0, 0.0)
+    with caplog.at_level(logging.INFO, "dcsparse"):
+        result = minimize(costs @ cp.square(x), x, lam=0.3, h=cp.sum_squares(x), time_limit=np.inf)
+    assert result.objective == pytest.approx(30 * (0.3 - 1))
+    assert "h has no slope" in caplog.text
+
+
+def test_rounding_in_a_redundant_row_is_no_constraint():
+    x, y = cp.Variable(2), cp.Variable(3)
+    within = [y == np.array([0.7, 0.2, 0.1]) * x[0], cp.sum(y) == x[0]]
+    assert minimize(cp.sum_squares(x - 5), x, within).x == pytest.approx([5, 5])
+    within = [x[0] + 1e-12 * y[0] == 1, y >= 0, y <= 1]
+    assert minimize(cp.sum_squares(x - 5), x, within).x == pytest.approx([1, 5])
