@@ -39,6 +39,7 @@ SMALL = 10_000  # non-zeros, up to which pricing saves less than its further sol
 LEAST_CAPACITY, HEADROOM = 48, 4  # entries in play, and as a multiple of an answer's non-zeros
 TRACE = 1e-6  # the weight of g, over its size, beside the norm of the first point
 NUDGE = 1e-3  # the most by which `nudged` moves an entry
+STEEP = 100  # a second guess of a DCA step's size over the first, since a large θ can dwarf f
 BATCH = 10  # the fewest entries that are let into play at once, if so many ask
 JITTER = 1e-4  # the share by which the entries' gains are varied, so that rounding breaks no tie
 CHECK_WORK, SLOPE_WORK = 1e-9, 3e-3  # seconds to evaluate f, for each datum, and to linearise h
@@ -153,14 +154,16 @@ class GeneralProblem:
 
     def minimise(self, surrogate: Surrogate, at: Point) -> Point:
         """Take one DCA step. If the solver fails, stay at `at`: the next θ may fare better."""
-        if (fit := self._priced(surrogate, at, self.capacity)).loss == inf:
-            self.failures += 1
-            return at
-        return self.point(fit)
+        cost = self._cost(at, surrogate)
+        for divisor in (cost.divisor, STEEP * cost.divisor):
+            if (fit := self._priced(replace(cost, divisor=divisor), at, self.capacity)).loss < inf:
+                return self.point(fit)
+        self.failures += 1
+        return at
 
     def relaxed(self, at: Point) -> Fit:
         """Minimise f with no regard to sparsity, on half the capacity, so that DCA has room."""
-        return self._descent(lambda point: self._priced(None, point, self.capacity // 2), at)
+        return self._descent(lambda one: self._priced(self._cost(one), one, self.capacity // 2), at)
 
     def refit(self, support: Indices, at: Point) -> Fit:
         """Minimise f with x = 0 off `support`. With an h this is DCA from `at`, and is local."""
@@ -178,13 +181,12 @@ class GeneralProblem:
     def assign(self, point: Point) -> None:
         self.stated.assign((self.units * point.x, *point.others))
 
-    def _priced(self, surrogate: Surrogate | None, at: Point, most: int) -> Fit:
-        """Minimise f + surrogate, and let entries into play while their prices show a gain.
+    def _priced(self, cost: Cost, at: Point, most: int) -> Fit:
+        """Minimise the cost, and let entries into play while their prices show a gain.
 
         The first in play are the support of `at`, so the step descends even if `most` ends it.
         """
-        n, cost = self.units.size, self._cost(at, surrogate)
-        play = np.array(support_of(at.x, IDLE), dtype=np.intp)
+        n, play = self.units.size, np.array(support_of(at.x, IDLE), dtype=np.intp)
         if most >= n:
             play = np.arange(n)
         elif play.size > most:
