@@ -56,7 +56,7 @@ def minimize(
     penalty: str | type[Penalty] = "capped_l1",
     theta: float | None = None,
     time_limit: float | None = None,
-    start: ArrayLike | None = None,
+    start: "ArrayLike | None" = None,
     progress: bool = False,
 ) -> Result:
     """Minimise g(x, y) − h(x, y) + λ‖x‖₀ over (x, y) ∈ K, and optionally ‖x‖₀ ≤ k.
@@ -76,10 +76,16 @@ def minimize(
     penalty : The name of r, or a subclass of `ConcavePenalty`.
     theta : A fixed θ, in the units of x. By default θ rises step by step, and each entry
         gets its own unit from the problem's data, so that the units of x do not matter.
-    time_limit : The seconds after which the best point so far is returned. Compiling the problem
-        and finding a first feasible point are never cut short.
+    time_limit : The seconds after which the best point so far is returned. Compiling the problem,
+        finding a first feasible point and refitting `start` are never cut short.
     start : A value of x to start from, such as an earlier answer. It need not be feasible.
     progress : Whether to print the stage and the best objective to standard error as they change.
+
+    Returns
+    -------
+    Result
+        With the solution `x`, its `objective`, the `status` ("converged", "time_limit" or
+        "iteration_cap"), and `n_solves`, the number of convex problems that were solved.
 
     Raises
     ------
@@ -131,7 +137,7 @@ def minimize(
         )
     raise InputError(
         f"No feasible point with at most {most} non-zeros was found; "
-        "raise max_nonzero or loosen the constraints."
+        "raise max_nonzero, loosen the constraints, or give a start near such a point."
     )
 
 
@@ -152,8 +158,7 @@ def _checked_start(start: Any, x: cp.Variable) -> Vector:
         values = np.asarray(dense(start))
     if values is None or values.dtype.kind not in "biuf":
         raise InputError(
-            f"start must be an array of real numbers, not this {type(start).__name__}; "
-            "pass a value of x, such as result.x."
+            "start must be an array of real numbers; pass a value of x, such as result.x."
         )
     if values.shape != x.shape:
         raise InputError(f"start has the shape {values.shape}; give it that of x, {x.shape}.")

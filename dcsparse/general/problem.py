@@ -113,9 +113,8 @@ class GeneralProblem:
 
         if self.capacity < 2 * n:
             is_odd = np.arange(n) % 2 == 1
-            if (
-                is_felt(np.full(n, True)) & ~np.where(is_odd, is_felt(~is_odd), is_felt(is_odd))
-            ).any():
+            is_felt_at_zero = np.where(is_odd, is_felt(~is_odd), is_felt(is_odd))
+            if (is_felt(np.full(n, True)) & ~is_felt_at_zero).any():
                 self._stop_pricing("h has no slope in some entries while they are 0")
         return point
 
@@ -145,9 +144,8 @@ class GeneralProblem:
         fit = self._solve(play, Cost(0 * self.form.P, 0 * self.form.q, 1.0))
         if fit.loss < inf:
             return fit
-        can_be_empty = (
-            any(one.variables() for one in self.stated.g.domain) or self.stated.constraints
-        )
+        domain = self.stated.g.domain
+        can_be_empty = self.stated.constraints or any(limit.variables() for limit in domain)
         if can_be_empty and (seems_infeasible or fit.reply.outcome is Outcome.INFEASIBLE):
             raise InputError("The problem is infeasible; remove or loosen some constraints.")
         raise SolverError("Clarabel found no feasible point; scale the data to sizes near 1.")

@@ -1,6 +1,7 @@
 """The stages of `minimize`: a first answer, a relaxation, DCA at some prices, and local search."""
 
 from dataclasses import replace
+from itertools import product
 from math import inf, sqrt
 
 import numpy as np
@@ -44,11 +45,11 @@ class GeneralSearch:
         problem, most = self._problem, self._most
         self._watch.begin("first answer")
         origin = problem.point(problem.first_fit(most))
-        problem.magnitude = max(1.0, abs(origin.loss))
         self._supports.offer(origin)
         given = [] if start is None else [replace(origin, x=start / problem.units)]
-        for point in given:
-            self._supports.near = point
+        # The objective's size is not known yet, so the start is refitted under both guesses of it.
+        for point, guess in product(given, {max(1.0, abs(origin.loss)), abs(origin.loss) or 1.0}):
+            self._supports.near, problem.magnitude = point, guess
             self._supports.objectives(support_of(point.x, most=most))
         self._watch.enforce()
 
@@ -58,7 +59,10 @@ class GeneralSearch:
         for point in given:
             self._explore(self._round(point), BRIEF, BRIEF_WORK)
         self._round(relaxed)
-        self._explore(self._local.judge(support_of(origin.x)), BRIEF, BRIEF_WORK)
+        # Under a price, DCA reaches a large support sooner than adding one entry at a time does.
+        smallest = self._local.judge(support_of(origin.x))
+        self._explore(smallest, BRIEF, BRIEF_WORK if self._lam else WORK)
+        self._explore(self._local.best(most), BRIEF, BRIEF_WORK)
         if theta is None:
             scheme = replace(scheme, unit=penalty_units(relaxed.x))
         else:

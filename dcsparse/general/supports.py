@@ -17,10 +17,7 @@ UNUSED = 1e-6  # of the largest entry: a refit is tried without the smaller ones
 TRIALS = 3  # drops, and additions, in one expansion
 SHORTLIST = 100  # the best-priced entries, which the quadratic model then ranks
 MOST_MODELLED = 300  # entries in a support, since the model takes their number cubed
-HEAVY, RIDGE = (
-    1e3,
-    1e-9,
-)  # in the model, the weights of an equality and of a ridge, against the data
+HEAVY, RIDGE = 1e3, 1e-9  # the model's weights of an equality and a ridge, against the data
 
 
 class Supports:
@@ -54,11 +51,11 @@ class Supports:
 
     def objectives(self, support: Support) -> dict[Support, float]:
         point = self._refit(support)
-        found = {support: self._priced(point.loss, len(support))}
+        found = {support: self._objective(point.loss, len(support))}
         noise = max(UNUSED * np.abs(point.x).max(), IDLE * self._problem.extent)
         used = tuple(np.flatnonzero(np.abs(point.x) > noise).tolist())
         if point.loss < inf and used != support:
-            objective = self._priced(self._refit(used).loss, len(used))
+            objective = self._objective(self._refit(used).loss, len(used))
             if objective <= found[support]:
                 found[used] = objective
         return found
@@ -72,8 +69,10 @@ class Supports:
         stiffness, unexplained = self._model.around(fit.play, candidates)
         added = candidates[np.argsort(-(rates**2) / unexplained, kind="stable")]
         dropped = fit.play[np.argsort(self.near.x[fit.play] ** 2 * stiffness, kind="stable")]
-        # No part of an infeasible support is feasible.
-        return dropped[:TRIALS].tolist() if fit.loss < inf else [], added[:TRIALS].tolist()
+        if fit.loss == inf:  # then no part of the support is feasible either
+            return [], added[:TRIALS].tolist()
+        # While every feasible support is too large, any drop that stays feasible will do.
+        return dropped[: TRIALS if self.best else None].tolist(), added[:TRIALS].tolist()
 
     def _refit(self, support: Support) -> Point:
         """Refit, and keep the best fit so far: with an h, it depends on where DCA starts."""
@@ -84,9 +83,9 @@ class Supports:
         return point
 
     def _score(self, point: Point | None) -> float:
-        return inf if point is None else self._priced(point.loss, int(np.count_nonzero(point.x)))
+        return inf if point is None else self._objective(point.loss, int(np.count_nonzero(point.x)))
 
-    def _priced(self, loss: float, size: int) -> float:
+    def _objective(self, loss: float, size: int) -> float:
         """Give f + λ‖x‖₀ over the magnitude. Even at λ = 0, the sparser of two equals wins."""
         magnitude = self._problem.magnitude
         return round(loss / magnitude, DIGITS) + max(self._lam / magnitude, 2 * NEGLIGIBLE) * size
