@@ -4,9 +4,10 @@ As a script, this times whichever dcsparse Python finds, so it imports nothing e
 """
 
 import json
-import resource
+import re
 import sys
 from abc import ABC, abstractmethod
+from pathlib import Path
 from time import process_time
 
 import cvxpy as cp
@@ -127,8 +128,10 @@ KINDS = {kind.__name__.lower(): kind for kind in (Squares, Deviations, Logistic,
 
 
 def peak_megabytes() -> float:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+    """Ask Linux, since `getrusage` would count the parent's peak too. Elsewhere give NaN."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(peak[1]) * 1024 / 1e6 if peak else np.nan
 
 
 def main(name: str, seed: str, entries: str) -> None:

@@ -31,6 +31,9 @@ ATTEMPTS: tuple[dict[str, Any], ...] = (
     {**LOOSE, "equilibrate_enable": False},
     {**LOOSE, "static_regularization_constant": 1e-11},
 )
+# Exponential cones reach the same tolerances a third sooner unrefined. Nothing less is accepted.
+UNREFINED = {**TIGHT, **{f"reduced_{name}": value for name, value in TIGHT.items()}}
+UNREFINED["iterative_refinement_enable"] = False
 NEGLIGIBLE = 1e-8  # a change of f that does not count, relative to the problem's magnitude
 IDLE = 1e-8  # of the largest entry: a smaller one is the solver's rounding of 0
 REFIT_STEPS = 30  # of DCA, at most, in a refit with an h
@@ -234,7 +237,7 @@ class GeneralProblem:
     def _solve(self, play: Indices, cost: Cost) -> Fit:
         """Solve one subproblem, and check the answer on the problem as the user wrote it."""
         unbounded = 0
-        for settings in ATTEMPTS:
+        for settings in (UNREFINED, *ATTEMPTS) if self.form.cones.exp else ATTEMPTS:
             reply = self._sets.solve(play, cost, {**settings, "time_limit": self._watch.left()})
             self._watch.count_solve()
             self.work += reply.work + CHECK_WORK * self.stated.size

@@ -11,6 +11,7 @@ from dcsparse.general.problem import IDLE, NEGLIGIBLE, Fit, GeneralProblem
 from dcsparse.general.units import Rows
 from dcsparse.general.watch import Watch
 from dcsparse.losses.subsets import Support
+from dcsparse.methods.supports.local import NEARBY
 
 DIGITS = 8  # of an objective over the problem's magnitude, so that rounding cannot break a tie
 UNUSED = 1e-6  # of the largest entry: a refit is tried without the smaller ones
@@ -67,12 +68,16 @@ class Supports:
         candidates, rates = problem.additions(fit, self.near)
         candidates, rates = candidates[:SHORTLIST], rates[:SHORTLIST]
         stiffness, unexplained = self._model.around(fit.play, candidates)
-        added = candidates[np.argsort(-(rates**2) / unexplained, kind="stable")]
+        added = candidates[np.argsort(np.log(unexplained) - 2 * np.log(rates), kind="stable")]
         dropped = fit.play[np.argsort(self.near.x[fit.play] ** 2 * stiffness, kind="stable")]
         if fit.loss == inf:  # then no part of the support is feasible either
             return [], added[:TRIALS].tolist()
-        # While every feasible support is too large, any drop that stays feasible will do.
-        return dropped[: TRIALS if self.best else None].tolist(), added[:TRIALS].tolist()
+        if self.best is None:  # all feasible supports are too large, so any feasible drop will do
+            return dropped.tolist(), added[:TRIALS].tolist()
+        # Spare the refits at sizes that the search would never go on from.
+        excess, is_full = len(support) - self._most, np.count_nonzero(self.best.x) == self._most
+        drops = 0 if is_full and not self._lam and excess <= min(NEARBY) else TRIALS
+        return dropped[:drops].tolist(), added[: 0 if excess > 0 else TRIALS].tolist()
 
     def _refit(self, support: Support) -> Point:
         """Refit, and keep the best fit so far: with an h, it depends on where DCA starts."""
