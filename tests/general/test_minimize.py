@@ -215,3 +215,12 @@ def test_a_small_portfolio_matches_enumeration():
     within = [cp.sum(x) == 1, returns @ x >= 0.08]
     result = minimize(cp.quad_form(x, covariance), x, within, max_nonzero=4)
     assert result.objective == pytest.approx(min(variances), rel=1e-6)
+
+
+def test_a_turnover_limit_that_few_small_supports_meet():
+    """The five large holdings must be kept, though they are the riskiest."""
+    held = np.array([0.04] * 5 + [0.16] * 5 + [0.0] * 10)
+    x, risks = cp.Variable(20, nonneg=True), np.where(held > 0.1, 100.0, 1.0)
+    within = [cp.sum(x) == 1, cp.norm1(x - held) <= 0.41]
+    result = minimize(risks @ cp.square(x), x, within, max_nonzero=5)
+    assert result.x == pytest.approx(0.2 * (held > 0.1), abs=1e-6)
