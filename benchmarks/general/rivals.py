@@ -60,6 +60,7 @@ def mixed_integer(kind: Kind, seconds: float) -> list[int] | None:
     """Solve the big-M model until the time is up, by HiGHS if it is linear and else by SCIP.
 
     cvxpy passes exponential cones to neither, so tangents stand in for the logistic loss.
+    Give None if no x other than 0 was found.
     """
     x, used = cp.Variable(kind.entries), cp.Variable(kind.entries, boolean=True)
     bound = (1.0 if isinstance(kind, Tracking) else BIG_M) * used
