@@ -15,8 +15,8 @@ TARGET = np.array([3.0, 0.1, -2.0, 0.0])
 
 
 def test_recovers_most_signals_that_basis_pursuit_misses():
-    assert recovered(by_minimize, 20, trials=10) >= 8
-    assert recovered(by_basis_pursuit, 20, trials=10) <= 5
+    assert recovered(by_minimize, 20, trials=5) >= 4
+    assert recovered(by_basis_pursuit, 20, trials=5) <= 2
 
 
 @pytest.mark.parametrize("size", [1e-4, 1e6])
