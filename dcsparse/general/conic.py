@@ -54,6 +54,10 @@ class ConicForm:
         """The number of equalities and inequalities."""
         return int(self.cones.zero + self.cones.nonneg)
 
+    def steepest(self) -> sparse.csc_array:
+        """Give, in column j, the rate at which each column follows x_j on its steeper side."""
+        return abs(self.right).maximum(abs(self.left))
+
     def pure_rows(self) -> Mask:
         """Find the linear rows that hold no shared column."""
         is_linear = np.arange(self.b.size) < self.n_linear

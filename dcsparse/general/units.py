@@ -38,7 +38,7 @@ def entry_units(stated: DCProgram, form: ConicForm) -> Vector:
 
 def in_units(form: ConicForm, units: Vector) -> ConicForm:
     """Restate the problem in x_j/u_j. Kinks follow their entries; rows in x alone get size 1."""
-    rates = abs(_steepest(form)) @ units
+    rates = form.steepest() @ units
     scales = np.where(rates > 0, rates, 1.0)
     form = form.substituted(sparse.diags_array(scales, format="csc"))
     right, left = (
@@ -74,7 +74,7 @@ class Rows:
 
     @classmethod
     def of(cls, form: ConicForm) -> "Rows":
-        on_x, shared = form.A @ _steepest(form), np.flatnonzero(form.owners == SHARED)
+        on_x, shared = form.A @ form.steepest(), np.flatnonzero(form.owners == SHARED)
         entries, on_shared = row_counts(on_x), form.A[:, shared]
         is_intercept = _intercepts(on_shared[entries > 0])
         helpers = on_shared[:, ~is_intercept].power(2)
@@ -122,11 +122,6 @@ def _sensitivities(form: ConicForm) -> Iterator[Vector]:
     yield np.sqrt(joint)
     yield np.sqrt(squares(rows.is_link))
     yield np.maximum(np.abs(form.q @ form.right), np.abs(form.q @ form.left))
-
-
-def _steepest(form: ConicForm) -> sparse.csc_array:
-    """Give, in column j, the rate at which each column follows x_j on its steeper side."""
-    return abs(form.right).maximum(abs(form.left))
 
 
 def _intercepts(columns: sparse.csc_array) -> Mask:

@@ -77,10 +77,11 @@ class WorkingSets:
         ]
         # A *wall* is a row in x alone that is tight at x = 0, as x_j ≥ 0 is.
         rows = form.pure_rows() & (b == 0)
-        self._members = (form.A[rows] != 0) @ (abs(form.right) + abs(form.left) != 0)
+        walls = form.A[rows]
+        self._members = (walls != 0) @ (form.steepest() != 0)
         self._walls = [
             sparse.csr_array((push > 0) + (push < 0) * is_equality[rows, None])
-            for push in (form.A[rows] @ form.right, form.A[rows] @ form.left)
+            for push in (walls @ form.right, walls @ form.left)
         ]
 
     def solve(self, play: Indices, cost: Cost, settings: Mapping[str, Any]) -> Reply:
