@@ -1,4 +1,4 @@
-# If your python3 is older than 3.11, name another once: make quick PYTHON=python3.12
+# If your python3 is not one of 3.11 to 3.14, name another once: make quick PYTHON=python3.12
 PYTHON ?= python3
 VENV ?= .venv
 # The oldest libraries have wheels only for the oldest Python.
@@ -6,13 +6,17 @@ LOWEST_PYTHON ?= 3.11
 LOWEST_VENV ?= $(VENV)-lowest
 DCSPARSE_DATA ?= data
 export DCSPARSE_DATA
+# The install compiles no bytecode, so Python must be free to keep that of the modules that it uses.
+unexport PYTHONDONTWRITEBYTECODE
 SCRIPTS = $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN = $(VENV)/$(SCRIPTS)
 
 .PHONY: FORCE quick test test-lowest lint reproduce study bench
 
 quick: $(VENV)/.installed
+	@echo "Running every method on one dataset. A first run compiles the solvers for some 15 seconds."
 	$(BIN)/dcsparse run configs/quick.yaml
+	@echo "Running a regression. Its solvers, too, are compiled once."
 	$(BIN)/dcsparse run configs/quick-regression.yaml --jobs 1
 
 test: $(VENV)/.installed-dev
@@ -33,7 +37,7 @@ lint: $(VENV)/.installed-dev
 
 # Gisette takes longer than the other seven datasets together, so it comes after their report.
 # A dataset that cannot be had stops nothing else; the last line names what is missing.
-GISETTE_TIME = about 75 minutes on two cores (an estimate; see docs/performance.md)
+GISETTE_TIME = about 75 minutes on two cores (an estimate; see docs/measurements.md)
 reproduce: $(VENV)/.installed
 	@$(BIN)/dcsparse run configs/exp1.yaml --skip gisette || test $$? = 1
 	@$(BIN)/dcsparse run configs/exp2.yaml --skip gisette || test $$? = 1
@@ -57,9 +61,9 @@ $(VENV)/pyvenv.cfg: FORCE
 	@sh .ci/venv "$(VENV)" "$(PYTHON)" $(if $(filter file,$(origin PYTHON)),,chosen)
 
 $(VENV)/.installed: pyproject.toml $(VENV)/pyvenv.cfg
-	$(BIN)/pip install -q -e .
+	@sh .ci/install "$(BIN)" .
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml $(VENV)/pyvenv.cfg
-	$(BIN)/pip install -q -e '.[dev]'
+	@sh .ci/install "$(BIN)" '.[dev]'
 	@touch $@ $(VENV)/.installed

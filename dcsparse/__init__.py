@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from dcsparse.methods.own import Problem
     from dcsparse.penalties import ConcavePenalty
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "ConcavePenalty",
     "Problem",

@@ -42,6 +42,7 @@ from dcsparse.penalties import PENALTIES, REQUIRED, CappedL1, Penalty, make_pena
 
 STAND_IN_THETA = 5.0  # for a method without θ, and for checking a column before θ* is known
 SECONDS_A_FIT, SECONDS_A_VALUE = 0.003, 5e-9  # of DCA1, roughly
+WIDE = 160  # features, which are enough to call on every compiled solver of the hinge
 RUNNERS_OPTIONS = ("loss", "scoring")  # these do not reach a method
 log = logging.getLogger(__name__)
 
@@ -49,10 +50,13 @@ _REHEARSED: set[tuple[str, str, str]] = set()  # the losses, methods and engines
 
 
 @cache
-def load_solvers() -> None:
-    """Load the hinge's compiled solvers, so that the first fit's time does not include that."""
-    rng = np.random.default_rng(0)
-    trainer = Trainer(HingeLoss.of(rng.normal(size=(12, 160)), np.resize([1.0, -1.0], 12)))
+def load_solvers(features: int = WIDE) -> None:
+    """Load the hinge's compiled solvers, so that the first fit's time does not include that.
+
+    The QP's take as long to compile as the LP's, and only wide data need them.
+    """
+    X = np.random.default_rng(0).normal(size=(12, features))
+    trainer = Trainer(HingeLoss.of(X, np.resize([1.0, -1.0], 12)))
     for method, lam in (("dca1", 0.01), ("dca1", 0.02), ("dca3", 0.01)):
         trainer.fit(Settings(METHODS[method], lam, max_iter=3))
 
@@ -129,7 +133,7 @@ class MethodFitter:
             return features / 2
         return self._method.effort * (SECONDS_A_FIT + SECONDS_A_VALUE * rows * features)
 
-    def warm_up(self) -> None:
+    def warm_up(self, features: int) -> None:
         """Rehearse on tiny data, since a method imports its solvers on its first fit.
 
         DCA1 stands in for a user's algorithm, which is run on the user's data alone.
@@ -139,11 +143,11 @@ class MethodFitter:
             settings = Settings(METHODS["dca1"], settings.lam, engine=settings.engine)
         elif "penalty" in self.codes:  # it may hang, and no limit holds here
             settings = replace(settings, penalty=CappedL1(STAND_IN_THETA))
+        if self.cell.loss == HINGE and settings.method.needs not in (HINGE, "smooth_fit"):
+            load_solvers(min(features, WIDE))
         if (kind := (self.cell.loss, settings.method.name, settings.engine)) not in _REHEARSED:
             _REHEARSED.add(kind)
             log.debug("Warming up %s on made-up rows.", settings.method.name)
-            if self.cell.loss == HINGE:
-                load_solvers()
             X, y = np.random.default_rng(0).normal(size=(8, 2)), np.resize([1.0, -1.0], 8)
             with suppress(Exception):  # the real fits meet the same fault, and report it
                 Trainer(LOSSES[self.cell.loss].of(X + y[:, None], y)).fit(settings)

@@ -96,7 +96,7 @@ class OwnEstimator:
     def effort(self, rows: int, features: int) -> float:
         return SECONDS_A_FIT + SECONDS_A_VALUE * rows * features
 
-    def warm_up(self) -> None:
+    def warm_up(self, features: int) -> None:
         imported(self.code)
         threadpool_limits(1)  # again, since the code may have loaded more libraries
 

@@ -60,8 +60,8 @@ class Fitter(Protocol):
     def effort(self, rows: int, features: int) -> float:
         """Guess the seconds of one fit, until some have been measured."""
 
-    def warm_up(self) -> None:
-        """Import and compile what the fits need, so that their times leave that out."""
+    def warm_up(self, features: int) -> None:
+        """Import and compile what fits on so many features need, so that no fit is timed for it."""
 
     def validate(self, split: Split, watch: Stopwatch) -> list[FoldScore]:
         """Fit and score every grid point on one fold."""

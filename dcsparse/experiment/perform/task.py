@@ -32,7 +32,7 @@ class Reply:
 def perform(task: Task, splits: Splits) -> Answer:
     """Score the grid on the task's fold, or make its final fits."""
     fitter, settings = task.cell.fitter, task.cell.settings
-    fitter.warm_up()
+    fitter.warm_up(task.cell.shape[1])
     if task.fold is not None:
         import_module("sklearn.model_selection")  # it cuts the folds, and is slow to import
     log.debug("Starting %s.", task)
