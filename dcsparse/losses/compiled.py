@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.caching import FunctionCache
 
@@ -24,6 +25,8 @@ OPTIONS: dict[str, Any] = {
     "nogil": True,
 }
 LOCK_SECONDS = 10
+# A plain 0 that reaches another kernel has a type of its own, for which that is compiled once more.
+NOUGHT: Any = np.intp(0)
 
 log = logging.getLogger(__name__)
 _KERNELS: set[Any] = set()

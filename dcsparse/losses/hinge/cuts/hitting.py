@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from dcsparse.arrays import Indices, Mask
 from dcsparse.dca.loop import check_deadline
-from dcsparse.losses.compiled import compiled
+from dcsparse.losses.compiled import NOUGHT, compiled
 
 Words: TypeAlias = NDArray[np.uint64]
 
@@ -88,7 +88,7 @@ def _walk(missed: Words, counts: Indices, undecided: Words, chosen: Indices, dep
         effort -= count + NODE_EFFORT
         room, feature = chosen.size - depth, NONE
         if room == 1:
-            feature = _in_all(cuts, count, free, 0, ZERO)
+            feature = _in_all(cuts, count, free, NOUGHT, ZERO)
         elif room == 2:
             feature = _first_of_pair(cuts, count, free, _narrowest(cuts, count, free, widths))
         elif room:

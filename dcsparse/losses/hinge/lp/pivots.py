@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dcsparse.arrays import Indices, Mask, Vector
-from dcsparse.losses.compiled import compiled
+from dcsparse.losses.compiled import NOUGHT, compiled
 
 OPTIMAL, BATCH_DONE, UNBOUNDED = 0, 1, 2
 LEAST_GAIN = 1e-11  # a reduced cost below this share of Σα is rounding
@@ -50,7 +50,7 @@ def pivot_batch(T: Vector, U: Vector, V: Vector, x: Variables) -> tuple[int, int
     tolerance = LEAST_GAIN * _sum_of_multipliers(rates, x)
     column, row = np.empty(T.shape[0] + 1), np.empty(T.shape[1])
     times, heap = np.empty(column.size), np.empty(column.size, dtype=np.intp)
-    changes, count = np.empty(column.size), 0
+    changes, count = np.empty(column.size), NOUGHT
     for turn in range(STEPS_A_PIVOT * len(U)):
         q, direction, gain = _steepest_edge(rates, lengths, x, tolerance)
         if q < 0:  # only rates that were computed afresh may end the method
@@ -159,7 +159,7 @@ def _long_step(
     Return the row whose variable stops on a kink, or −1 if the cost falls for ever. Fill in the
     change in each basic variable's slope, where the stopped one loses its slope altogether.
     """
-    last, size = speeds.size - 1, 0
+    last, size = speeds.size - 1, NOUGHT
     for i in range(speeds.size):
         changes[i] = 0.0
         if abs(speeds[i]) > least_speed:
@@ -186,7 +186,7 @@ def _long_step(
         changes[i] += jump
         x.places[variable] += ahead
         times[i] = _time_to_kink(x, variable, speeds[i])
-        _sift_down(heap, times, 0, size)
+        _sift_down(heap, times, NOUGHT, size)
     return -1
 
 

@@ -12,7 +12,7 @@ change of S costs O(pk), for p columns and k features.
 import numpy as np
 
 from dcsparse.arrays import Indices, Matrix, Vector
-from dcsparse.losses.compiled import compiled
+from dcsparse.losses.compiled import NOUGHT, compiled
 
 LEAST_REST = 1e-8  # of a column's variance; with less, products cannot tell its gain
 LEAST_GAIN = 1e-12
@@ -55,7 +55,7 @@ def polish(
     gains = np.empty((room, width))
     for j in range(width):
         rests[j], prices[j] = gram[j, j] + bend, slopes[j]
-    count, kept = 0, 0
+    count, kept = NOUGHT, 0
     for place in range(start.size):
         if rests[start[place]] > LEAST_REST:
             _add(gram, bend, shifts, inverse, weights, rests, prices, chosen, count, start[place])
@@ -64,7 +64,7 @@ def polish(
         elif place < fixed:  # it takes a place, though it adds nothing
             size -= 1
     for _ in range(MOST_SWAPS * room + room):
-        best, leaving, entering = LEAST_GAIN, -1, -1
+        best, leaving, entering = LEAST_GAIN, NOUGHT - 1, NOUGHT - 1
         for i in range(kept, count):
             cost = weights[i] ** 2 / inverse[i, i]
             if (count > size and leaving < 0) or cost < best:
