@@ -13,11 +13,13 @@ BIN = $(VENV)/$(SCRIPTS)
 
 .PHONY: FORCE quick test test-lowest lint reproduce study bench
 
+# The regression is fitted unseen, on a core that the first run often leaves idle, and printed after it.
+REGRESSION = $(BIN)/dcsparse run configs/quick-regression.yaml --jobs 1
 quick: $(VENV)/.installed
-	@echo "Running every method on one dataset. A first run compiles the solvers for some 15 seconds."
-	$(BIN)/dcsparse run configs/quick.yaml
-	@echo "Running a regression. Its solvers, too, are compiled once."
-	$(BIN)/dcsparse run configs/quick-regression.yaml --jobs 1
+	@echo "Running every method on one dataset, and a regression."
+	@echo "The first run also compiles the solvers, which takes about half a minute, once."
+	@$(REGRESSION) >/dev/null 2>&1 & $(BIN)/dcsparse run configs/quick.yaml && wait
+	@$(REGRESSION)
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto
