@@ -292,6 +292,8 @@ def make_penalty(kind: str | type[Penalty], theta: float, **shape: Any) -> Penal
         require_choice("penalty", kind, PENALTIES)
         kind = PENALTIES[kind]
     known, name = parameters_of(kind), name_of(kind)
+    if lacking := sorted(kind.__abstractmethods__):
+        raise InputError(f"{name} has no method {lacking[0]}; define both value and slope.")
     takes_any = any(one.kind is one.VAR_KEYWORD for one in _signature(kind).values())
     if (extra := sorted(shape.keys() - known.keys())) and not takes_any:
         hint = suggest(extra[0], known) if known else "remove it."

@@ -12,6 +12,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from dcsparse.arrays import Mask, Matrix, Vector, winners
+from dcsparse.dca.concavity import bears_vertical_start, require_concave
 from dcsparse.errors import InputError, require_choice
 from dcsparse.estimators import inputs
 from dcsparse.losses.loss import Loss
@@ -95,6 +96,8 @@ class SparseLinearModel(SelectorMixin, BaseEstimator):
             seed = check_random_state(seed).randint(2**31)
         penalty = make_penalty(self.penalty, self.theta, **{} if self.a is None else {"a": self.a})
         require_choice("init", self.init, ("zero", "random"))
+        is_borne = bears_vertical_start(self.method, starts_at_zero=self.init == "zero")
+        require_concave(penalty, may_start_vertically=is_borne)
         params = {} if self.method_params is None else self.method_params
         if not isinstance(params, Mapping) or not all(isinstance(name, str) for name in params):
             raise InputError("method_params must map names to values, as in {'k': 3}.")

@@ -1,10 +1,10 @@
 """Solve the paper's general problem, min g − h + λ‖x‖₀ over a convex set, with `minimize`."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache
 from typing import Any
 
 import cvxpy as cp
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dcsparse.arrays import Vector, dense
+from dcsparse.dca.concavity import bears_vertical_start, require_concave
 from dcsparse.dca.loop import OutOfTime, Status
 from dcsparse.dca.schemes import make_scheme
 from dcsparse.errors import InputError, SolverError, require_count
@@ -97,8 +98,7 @@ def minimize(
         a feasible point with at most k non-zeros.
     """
     lam = _checked_price(lam, max_nonzero)
-    penalty_at = partial(make_penalty, penalty)
-    make_scheme(method, penalty_at(FIRST if theta is None else theta), lam)
+    penalty_at = _checked_penalties(penalty, method, FIRST if theta is None else theta, lam)
     if time_limit is not None and time_limit != np.inf:
         require_between("time_limit", time_limit, 0)
     watch = Watch(time_limit, progress)
@@ -150,6 +150,24 @@ def _checked_price(lam: float | None, max_nonzero: int | None) -> float:
         return USUAL_LAM
     require_between("lam", lam, 0)
     return float(lam)
+
+
+def _checked_penalties(
+    kind: str | type[Penalty], method: str, first: float, lam: float
+) -> Callable[[float], Penalty]:
+    """Check the penalty at the first θ now, and at each later one when θ gets there."""
+    is_borne = bears_vertical_start(method, starts_at_zero=True)
+    make_scheme(method, penalty := make_penalty(kind, first), lam)
+    require_concave(penalty, may_start_vertically=is_borne)
+
+    @cache
+    def penalty_at(theta: float) -> Penalty:
+        # A slope by finite differences grows rough as θ rises, which does the search no harm.
+        later = make_penalty(kind, theta)
+        require_concave(later, may_start_vertically=is_borne, checks_derivative=False)
+        return later
+
+    return penalty_at
 
 
 def _checked_start(start: Any, x: cp.Variable) -> Vector:

@@ -11,9 +11,9 @@ from functools import cache, cached_property
 import numpy as np
 
 from dcsparse.arrays import Matrix
+from dcsparse.dca.concavity import require_concave
 from dcsparse.dca.loop import Status
 from dcsparse.errors import InputError, require_choice
-from dcsparse.experiment.columns.concavity import require_concave, require_penalty_class
 from dcsparse.experiment.columns.fitter import (
     Finals,
     FoldScore,
@@ -38,7 +38,15 @@ from dcsparse.methods import METHODS, method_named, theta_update
 from dcsparse.methods.method import Method, Model, Settings
 from dcsparse.methods.own import own_method
 from dcsparse.methods.trainer import Trainer, checked
-from dcsparse.penalties import PENALTIES, REQUIRED, CappedL1, Penalty, make_penalty, parameters_of
+from dcsparse.penalties import (
+    PENALTIES,
+    REQUIRED,
+    CappedL1,
+    ConcavePenalty,
+    Penalty,
+    make_penalty,
+    parameters_of,
+)
 
 STAND_IN_THETA = 5.0  # for a method without θ, and for checking a column before θ* is known
 SECONDS_A_FIT, SECONDS_A_VALUE = 0.003, 5e-9  # of DCA1, roughly
@@ -224,7 +232,11 @@ class MethodFitter:
 
     def _penalty_class(self) -> type[Penalty]:
         if code := self.codes.get("penalty"):
-            return require_penalty_class(imported(code), code)
+            if isinstance(kind := imported(code), type) and issubclass(kind, ConcavePenalty):
+                return kind
+            raise InputError(
+                f"{code.entry} must define {code.name} as a subclass of dcsparse.ConcavePenalty."
+            )
         require_choice("penalty", name := self.cell.penalty or "capped_l1", PENALTIES)
         return PENALTIES[name]
 
