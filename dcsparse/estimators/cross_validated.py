@@ -1,5 +1,6 @@
 """The number of features, or λ, by cross-validation. Stored pickles look for `SparseSVCCV` here."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import Any, ClassVar, Self
@@ -16,6 +17,11 @@ from dcsparse.selection import folds
 from dcsparse.selection.choosing import USUAL_LAMS, Scorer, candidates, choose
 from dcsparse.selection.learner import Learner, Predictor
 from dcsparse.selection.sample import Sample
+
+UNWEIGHTED_SCORER = (
+    "The scorer takes no sample_weight, so the weights enter the fits but not the scores; "
+    "give it that parameter, or use another scorer."
+)
 
 
 class CrossValidated(SparseLinearModel):
@@ -34,7 +40,7 @@ class CrossValidated(SparseLinearModel):
         base = self._settings(USUAL_LAMS[0], None)
         tried = candidates(base, self.n_features_in_, self.max_features, self.lams)
         splits = folds.splits(sample, self.cv, groups, base.seed)
-        curve, learner = choose(sample, tried, splits, self._scorer()), Learner(sample)
+        curve, learner = choose(sample, tried, splits, self._scorer(sample)), Learner(sample)
         self.cv_scores_, self.selection_frequency_ = curve.scores, curve.frequency
         self.max_features_, self.lam_ = curve.chosen.max_features, curve.chosen.lam
         (predictor,) = learner.fit_each([curve.chosen])
@@ -42,7 +48,7 @@ class CrossValidated(SparseLinearModel):
         learner.warn_of_doubts(predictor)
         return self
 
-    def _scorer(self) -> Scorer | None:
+    def _scorer(self, sample: Sample) -> Scorer | None:
         """Wrap the user's scorer, which expects a fitted estimator."""
         if self.scoring is None:
             return None
@@ -50,12 +56,26 @@ class CrossValidated(SparseLinearModel):
             raise InputError("scoring must be one scorer, since it chooses the model.")
         scorer, candidate = check_scoring(self, self.scoring), copy(self)
         candidate.__dict__.pop("feature_names_in_", None)  # the folds are plain arrays
+        passes_weights = bool((sample.given != 1).any())
+
+        def weighed(test: Sample) -> float:
+            """Only a call shows whether the weights are taken, as scorers wrap other functions."""
+            nonlocal passes_weights
+            if passes_weights:
+                try:
+                    return scorer(candidate, test.X, test.y, sample_weight=test.given)
+                except TypeError as error:
+                    if "keyword argument 'sample_weight'" not in str(error):
+                        raise
+                passes_weights = False
+                warnings.warn(UNWEIGHTED_SCORER, stacklevel=2)
+            test = test if test.given.all() else test.part(np.flatnonzero(test.given))
+            return scorer(candidate, test.X, test.y)
 
         def score(predictor: Predictor, test: Sample) -> float:
             candidate._adopt(predictor)
-            weights = {} if (test.given == 1).all() else {"sample_weight": test.given}
             try:
-                return float(scorer(candidate, test.X, test.y, **weights))
+                return float(weighed(test))
             except ValueError:
                 if np.array_equal(test.classes, predictor.classes):
                     raise

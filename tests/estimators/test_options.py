@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import sklearn
 from sklearn.base import clone
+from sklearn.metrics import make_scorer
 from sklearn.model_selection import (
     GroupKFold,
     KFold,
@@ -13,7 +14,7 @@ from sklearn.model_selection import (
     cross_validate,
 )
 
-from dcsparse import SparseSVC, SparseSVCCV
+from dcsparse import SparseLogisticRegressionCV, SparseRegressionCV, SparseSVC, SparseSVCCV
 from dcsparse.arrays import winners
 from dcsparse.selection.folds import NEVER, group_folds
 from tests.cases import plain_set
@@ -84,6 +85,25 @@ def test_scores_are_those_of_cross_val_score(scoring):
     expected = [cross_val_score(one, X, y, cv=cv, scoring=scoring).mean() for one in singles]
     np.testing.assert_allclose(model.cv_scores_, expected)
     assert model.max_features_ == np.argmax(expected) + 1
+
+
+@pytest.mark.parametrize("kind", [SparseSVCCV, SparseLogisticRegressionCV, SparseRegressionCV])
+@pytest.mark.parametrize(
+    "scoring", [lambda model, X, y: len(y), make_scorer(lambda y, predicted: len(y))]
+)
+def test_a_scorer_that_takes_no_weights_gets_the_rows_that_have_any(kind, scoring):
+    model = kind(method="forward", max_features=2, cv=KFold(2), scoring=scoring)
+    with pytest.warns(UserWarning, match="scorer takes no sample_weight") as caught:
+        model.fit(X, y, sample_weight=np.arange(80) % 4)
+    assert (len(caught), model.cv_scores_.tolist()) == (1, [30, 30])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_scorer_that_takes_weights_gets_them_in_every_fold():
+    model = tuned(max_features=1, cv=KFold(2), scoring=lambda *_, sample_weight: sum(sample_weight))
+    assert model.fit(X, y, sample_weight=np.repeat([1, 2], 40)).cv_scores_.tolist() == [60]
+    with pytest.raises(TypeError, match="has no len"):
+        model.set_params(scoring=lambda *_, **weights: len(1) if weights else 0).fit(X, y, 2 + y)
 
 
 @pytest.mark.parametrize("method", ["forward", "search", "exact"])
