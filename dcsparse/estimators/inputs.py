@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
 
@@ -49,9 +50,9 @@ def positions(include: Any, names: np.ndarray | None, width: int) -> tuple[int, 
 
 def check_categories(X: Any) -> None:
     """Refuse a data frame's categories that are words, and warn of those coded as numbers."""
-    if not _is_frame(X):
+    if (frame := _as_pandas(X)) is None:
         return
-    for name, dtype in X.dtypes.items():
+    for name, dtype in frame.dtypes.items():
         if (categories := getattr(dtype, "categories", None)) is None:
             continue
         remedy = "encode it first, as with pandas.get_dummies"
@@ -72,9 +73,9 @@ def without_unused_gaps(X: Any, selected: Mask) -> Any:
     """
     if getattr(X, "shape", ())[1:] != selected.shape:
         return X
-    if _is_frame(X):
-        gaps = np.flatnonzero(X.isna().to_numpy().any(axis=0) & ~selected)
-        X = X.copy() if gaps.size else X
+    if (frame := _as_pandas(X)) is not None:
+        gaps = np.flatnonzero(frame.isna().to_numpy().any(axis=0) & ~selected)
+        X = frame.copy() if gaps.size else X
         for column in gaps.tolist():
             X.isetitem(column, np.zeros(len(X)))
     elif isinstance(X, np.ndarray) and X.dtype.kind == "f" and np.isnan(X[:1]).any():
@@ -98,8 +99,16 @@ def _position(column: Any, names: np.ndarray | None, width: int) -> int:
     return int(column)
 
 
-def _is_frame(X: Any) -> bool:
-    return hasattr(X, "iloc") and X.ndim == 2
+def _as_pandas(X: Any) -> Any:
+    """Give a data frame of pandas, polars or pyarrow as one of pandas, and else None."""
+    if len(getattr(X, "shape", ())) != 2:
+        return None
+    if hasattr(X, "iloc"):
+        return X
+    if hasattr(X, "schema") and hasattr(X, "to_pandas"):
+        with suppress(ValueError):  # Arrow lacks some types of polars, such as Int128
+            return X.to_pandas(ignore_metadata=True)  # which could turn a column into the index
+    return None
 
 
 def _is_number(category: Any) -> bool:

@@ -160,3 +160,16 @@ def test_unused_columns_may_be_missing():
         model.predict(FRAME.assign(a=np.nan))
     unnamed = clone(model).fit(X, y)
     assert unnamed.score(FRAME.assign(c=np.nan).to_numpy(), y) == model.score(FRAME, y)
+
+
+@pytest.mark.parametrize(("library", "maker"), [("pyarrow", "table"), ("polars", "DataFrame")])
+def test_other_libraries_frames_are_treated_as_those_of_pandas(library, maker):
+    make, columns = getattr(pytest.importorskip(library), maker), FRAME.to_dict("list")
+    model = SparseSVC(method="forward", max_features=2).fit(make(columns), y)
+    gappy = make(columns | {"c": [np.nan, *X[1:, 2]], "d": [None, *range(79)], "e": [None] * 80})
+    np.testing.assert_array_equal(model.predict(gappy), model.predict(make(columns)))
+    np.testing.assert_array_equal(model.transform(gappy), X[:, :2])
+    with pytest.raises(ValueError, match="NaN"):
+        model.predict(make(columns | {"a": [None, *X[1:, 0]]}))
+    with pytest.raises(ValueError, match="'site' holds categories"):
+        model.fit(make(FRAME.assign(site=pd.Categorical(list("vw") * 40))), y)
