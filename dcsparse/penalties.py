@@ -6,9 +6,9 @@ approximation.
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from dataclasses import FrozenInstanceError, dataclass, field
-from functools import lru_cache, wraps
+from collections.abc import Mapping
+from dataclasses import FrozenInstanceError, dataclass
+from functools import lru_cache
 from math import inf
 from numbers import Real
 from typing import Any
@@ -16,7 +16,9 @@ from typing import Any
 import numpy as np
 
 from dcsparse.arrays import Vector
+from dcsparse.docstrings import documented
 from dcsparse.errors import InputError, require_choice, suggest
+from dcsparse.subclassing import add_theta_field, broadcasting
 
 REQUIRED = inspect.Parameter.empty  # in place of the default of a parameter that has none
 
@@ -26,38 +28,6 @@ def require_between(name: str, value: object, low: float, high: float = inf) -> 
     if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
         wanted = f"above {low:g}" if high == inf else f"strictly between {low:g} and {high:g}"
         raise InputError(f"{name} must be a finite number {wanted}, not {value!r}.")
-
-
-def _broadcasting(slope: Callable[..., Any]) -> Any:
-    """Let a user's `slope` return one number for all magnitudes, as that of ℓ1 naturally does."""
-
-    @wraps(slope)
-    def for_each(self: object, *given: Any, **named: Any) -> Any:
-        slopes, shape = slope(self, *given, **named), np.shape(given[0]) if given else ()
-        if not shape:
-            return slopes
-        return np.asarray(slopes, dtype=float) if np.ndim(slopes) else np.full(shape, slopes, float)
-
-    return for_each
-
-
-@dataclass(frozen=True)
-class _OnlyTheta:
-    theta: float
-
-
-def _add_theta_field(cls: Any) -> None:
-    """Make θ a class's first field, whether or not `@dataclass` is then applied to it.
-
-    To inherit the field from a dataclass would force every subclass to be frozen, or none.
-    """
-    declared = inspect.get_annotations(cls)
-    cls.__annotations__ = {"theta": float} | declared
-    if declared and not hasattr(cls, "theta"):
-        cls.theta = field(kw_only=False)
-    # These let `fields`, `replace` and `asdict` take an undecorated class.
-    cls.__dataclass_fields__ = _OnlyTheta.__dataclass_fields__
-    cls.__dataclass_params__ = vars(_OnlyTheta)["__dataclass_params__"]
 
 
 class Penalty(ABC):
@@ -78,9 +48,9 @@ class Penalty(ABC):
         if cls.__module__ == __name__:
             return
         if "theta" not in getattr(cls, "__dataclass_fields__", {}):
-            _add_theta_field(cls)
+            add_theta_field(cls)
         if inspect.isfunction(slope := vars(cls).get("slope")):
-            cls.slope = _broadcasting(slope)  # type: ignore[method-assign]
+            cls.slope = broadcasting(slope)  # type: ignore[method-assign]
 
     def __setattr__(self, name: str, value: object) -> None:
         # The hash rests on θ. Only a class with its own `__init__` may need to assign it twice.
@@ -109,11 +79,33 @@ class Penalty(ABC):
 
     @abstractmethod
     def value(self, t: Vector) -> Vector:
-        """Evaluate the penalty r(t) at each magnitude."""
+        """Evaluate the penalty r at each magnitude.
+
+        Parameters
+        ----------
+        t : ndarray
+            Magnitudes of weights, each 0 or more.
+
+        Returns
+        -------
+        ndarray
+            The values r(t), in the shape of `t`.
+        """
 
     @abstractmethod
     def slope(self, t: Vector) -> Vector:
-        """Evaluate the slope r′(t): from the right at 0, and from the left at any other kink."""
+        """Evaluate the derivative of r: from the right at 0, and from the left at any other kink.
+
+        Parameters
+        ----------
+        t : ndarray
+            Magnitudes of weights, each 0 or more.
+
+        Returns
+        -------
+        ndarray or float
+            The slopes r′(t), in the shape of `t`. One number stands for all of them.
+        """
 
     @property
     @abstractmethod
@@ -126,9 +118,11 @@ class Penalty(ABC):
         return 0.0
 
     def phi(self, x: Vector) -> Vector:
+        """Evaluate the convex part φ(x) = η max(width, |x|)."""
         return self.eta * np.maximum(self.width, np.abs(x))
 
     def psi(self, x: Vector) -> Vector:
+        """Evaluate the convex part ψ(x) = φ(x) − r(|x|), which is subtracted."""
         return self.phi(x) - self.value(np.abs(x))
 
     def psi_subgradient(self, x: Vector) -> Vector:
@@ -137,14 +131,66 @@ class Penalty(ABC):
         return np.sign(x) * np.where(t > self.width, self.eta - self.slope(t), 0.0)
 
 
+@documented()
 class ConcavePenalty(Penalty):
-    """A penalty that is concave and increasing for t ≥ 0, so that φ(t) = η|t| with η = r′(0).
+    """The base class for a penalty of your own, which stands in for the count of non-zero weights.
 
-    To add one, subclass this and define `value` and `slope`.
+    The methods of [1]_ replace the number ‖x‖₀ of non-zero weights in x by a sum::
+
+        Σ r(|x_j|)
+
+    The *penalty* r(t) must be concave and increasing for t ≥ 0. The larger its parameter θ, the
+    closer the sum should be to a count. Subclass this, and define r as `value` and its derivative
+    as `slope`. Pass the class itself as ``penalty``, or name it in the config of an experiment.
+
+    Parameters
+    ----------
+    theta : float
+        The parameter θ, above 0. The estimators and `minimize` pass it when they make the penalty.
+
+    Attributes
+    ----------
+    theta : float
+        θ, which this class stores for your methods.
+
+    See Also
+    --------
+    SparseSVC : An estimator that takes a penalty, and lists the built-in ones.
+    minimize : Sparse solutions of your own problem, which also takes one.
+
+    Notes
+    -----
+    Further parameters may be dataclass fields, or arguments of ``__init__`` after `theta`. A
+    config can set them and cross-validate them. The estimators and `minimize` use their
+    defaults, except that an estimator's ``a`` sets a parameter of that name.
+
+    Before use, r is tested on a range of t. You get a ValueError unless it is finite, increasing
+    and concave there, and `slope` is its derivative. Keep the slope at 0 finite, as by a shift
+    of t by a small ε. Outside a config, an infinite one is accepted for "dca3", for an
+    estimator's "dca2" from a random start, and for your own algorithm.
+
+    $REFERENCES
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn.datasets import load_breast_cancer
+    >>> from dcsparse import ConcavePenalty, SparseSVC
+    >>> class Arctan(ConcavePenalty):
+    ...     def value(self, t):
+    ...         return 2 / np.pi * np.arctan(self.theta * t)
+    ...
+    ...     def slope(self, t):
+    ...         return 2 / np.pi * self.theta / (1 + (self.theta * t) ** 2)
+    >>> X, y = load_breast_cancer(return_X_y=True, as_frame=True)
+    >>> model = SparseSVC(0.3, method="dca1", penalty=Arctan, theta=2).fit(X, y)
+    >>> model.get_feature_names_out().tolist()
+    ['worst concave points']
     """
 
     @property
     def eta(self) -> float:
+        """The slope η = r′(0) of the convex part φ(t) = η|t|."""
         return float(self.slope(np.zeros(1))[0])
 
 

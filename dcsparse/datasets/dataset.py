@@ -38,15 +38,34 @@ class Rows:
 class Dataset:
     """A dataset's training and test rows.
 
-    Labels are ±1, or a regression's own numbers. NaN marks a missing value.
-
     Attributes
     ----------
-    groups : A number for each training row and then each test row. Rows that share one stay on
-        one side of every split.
-    subjects : Without groups, the columns that look like a subject who has several rows.
-    truth : The positions of the features that make the target, where that is known.
-    redraw : For a simulation, what makes the dataset of a seed and a repeat.
+    name : str
+        The dataset's name.
+    X_train, X_test : ndarray or scipy.sparse array of shape (n_rows, n_features)
+        The training and the test rows, which are not standardised. NaN marks a missing value, and
+        `load_dataset` fills those with the medians of the training rows.
+    y_train, y_test : ndarray of shape (n_rows,)
+        Their labels, −1 or 1, or else the numeric target as it is.
+    feature_names : tuple of str
+        The name of each column.
+    notes : tuple of str
+        What the reader of the data noticed, and what it did about it.
+    is_regression : bool
+        Whether the target is numeric.
+    groups : ndarray or None
+        A number for each training row and then each test row. Rows that share one stay on one
+        side of every split.
+    subjects : tuple of str
+        Without groups, the columns that look like a subject who has several rows.
+    truth : ndarray or None
+        The positions of the features that make the target, where that is known.
+    redraw : callable or None
+        For a simulation, the function that makes the dataset of a seed and a repeat.
+
+    See Also
+    --------
+    load_dataset : The function that returns it.
     """
 
     name: str
@@ -64,6 +83,7 @@ class Dataset:
 
     @property
     def train_groups(self) -> Indices | None:
+        """The `groups` of the training rows, if there are any."""
         return None if self.groups is None else self.groups[: self.y_train.size]
 
     @property
@@ -73,6 +93,7 @@ class Dataset:
 
     @property
     def n_features(self) -> int:
+        """The number of columns."""
         return len(self.feature_names)
 
     @cached_property

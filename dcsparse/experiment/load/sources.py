@@ -66,21 +66,72 @@ def load_dataset(
     data_dir: str | Path | None = None,
     **options: Any,
 ) -> Dataset:
-    """Load the very rows that the runner trains and tests on, with missing values filled.
+    """Load the very rows that the command ``dcsparse run`` trains and tests on.
+
+    That command runs the experiment that a YAML file, its *config*, describes. With the same rows
+    you can compare a method of yours outside it. A named dataset is downloaded on first use.
 
     Parameters
     ----------
-    name : A dataset's name, such as "leukemia" or "openml:59", or the path of a file.
-    repeat, seed : Which split, as in a config. Repeats count from 0.
-    data_dir : The folder of named datasets. By default $DCSPARSE_DATA, or the user's cache.
-    **options : The other keys of its entry in a config, such as a file's `target`, or `simulate`.
-        A simulation's target is numeric here, and its sign is the class.
+    name : str or pathlib.Path
+        A dataset's name, such as "leukemia", or "openml:59" for OpenML's dataset of that number.
+        ``dcsparse data list`` shows the names. It may also be the path of a file whose target has
+        two classes or is numeric, or any name for a simulation.
+    repeat : int, default=0
+        Which split into training and test rows, counted from 0. The first is the dataset's own
+        split, if it has one. A file without test rows has a third of its rows held out.
+    seed : int, default=0
+        The config's ``seed``, from which the random splits are drawn.
+    data_dir : str or pathlib.Path, default=None
+        The folder of named datasets. None means the environment variable DCSPARSE_DATA, or else
+        your cache folder.
+    **options : dict
+        The other keys of the dataset's entry in a config. A file takes ``target``, which names
+        the column to predict, and ``test_file``, which holds the test rows. It also takes
+        ``drop``, ``keep``, ``transpose``, ``labels``, ``missing``, ``header``, ``decimal``,
+        ``encoding``, ``sheet`` and ``group``, which ``dcsparse fit --help`` explains.
+
+        ``simulate`` draws a linear model with normal columns and noise. It is a dictionary of
+        the numbers of training ``rows``, of ``features``, and of true features (``nonzero``). It
+        may add the ``correlation`` of neighbouring columns, by default 0, and the signal-to-noise
+        ratio ``snr``, by default 10. There are 1,000 test rows. The target is numeric, and an
+        experiment on classes takes its sign.
 
     Returns
     -------
-    An object with `X_train`, `y_train`, `X_test`, `y_test` and `feature_names`. Two classes are
-    ±1. A numeric target is unchanged, and `is_regression` is then true. The columns are not
-    standardised. `truth` has the positions of the true features, where those are known.
+    Dataset
+        An object with ``X_train``, ``y_train``, ``X_test``, ``y_test``, ``feature_names`` and
+        ``is_regression``. Labels are −1 and 1, and a numeric target is unchanged. Missing values
+        are filled with the medians of the training rows, and the columns are not standardised.
+        Sparse data come as a SciPy sparse array. Where the true features are known, ``truth`` has
+        their positions.
+
+    Raises
+    ------
+    ValueError
+        If an argument or the file is wrong. The message gives the cause and the remedy.
+    RuntimeError
+        If a named dataset cannot be downloaded, or is damaged.
+
+    See Also
+    --------
+    SparseSVC : A classifier for such rows.
+    SparseRegression : An estimator for a numeric target.
+
+    Examples
+    --------
+    This dataset needs no download:
+
+    >>> from dcsparse import load_dataset
+    >>> data = load_dataset("wdbc", repeat=1)
+    >>> data.X_train.shape, data.X_test.shape
+    ((380, 30), (189, 30))
+
+    A simulation knows its true features:
+
+    >>> data = load_dataset("toy", simulate={"rows": 50, "features": 9, "nonzero": 3})
+    >>> data.is_regression, data.truth.tolist()
+    (True, [0, 4, 8])
     """
     require_count("repeat", repeat, least=0)
     require_count("seed", seed, least=0)
