@@ -13,8 +13,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from dcsparse.arrays import Mask, Matrix, Vector, winners
 from dcsparse.dca.concavity import bears_vertical_start, require_concave
+from dcsparse.docstrings import documented
 from dcsparse.errors import InputError, require_choice
-from dcsparse.estimators import inputs
+from dcsparse.estimators import entries, inputs
 from dcsparse.losses.loss import Loss
 from dcsparse.losses.named import USUAL_LAM
 from dcsparse.methods import method_named
@@ -61,8 +62,19 @@ class SparseLinearModel(SelectorMixin, BaseEstimator):
         scores = X[:, used] @ np.atleast_2d(self.coef_)[:, used].T + self.intercept_
         return scores[:, 0] if scores.shape[1] == 1 else scores
 
+    @documented(entries)
     def transform(self, X: Matrix) -> Matrix:
-        """Keep the selected columns of X."""
+        """Keep the selected columns of X.
+
+        Parameters
+        ----------
+        $NEW_ROWS
+
+        Returns
+        -------
+        ndarray or sparse matrix of shape (n_samples, n_selected)
+            Those columns, in their order and units. `set_output` can make it a data frame.
+        """
         return super().transform(inputs.without_unused_gaps(X, self._get_support_mask()))
 
     def __sklearn_tags__(self) -> Any:
@@ -133,12 +145,35 @@ class SparseLinearModel(SelectorMixin, BaseEstimator):
 
 
 class SparseLinearClassifier(ClassifierMixin, SparseLinearModel):
+    @documented(entries)
     def decision_function(self, X: Matrix) -> Vector:
-        """Score each row as a·x − b: shape (n_samples,), or with more classes one column each."""
+        """Give each row's score, which is ``X @ coef_.T + intercept_``.
+
+        Parameters
+        ----------
+        $NEW_ROWS
+
+        Returns
+        -------
+        ndarray of shape (n_samples,) or (n_samples, n_classes)
+            With two classes, one score for each row, which is positive for ``classes_[1]``.
+            With more, a column for each class.
+        """
         return self._scores(X)
 
+    @documented(entries)
     def predict(self, X: Matrix) -> np.ndarray:
-        """Predict each row's class. Where scores tie, the first in `classes_` wins."""
+        """Predict each row's class.
+
+        Parameters
+        ----------
+        $NEW_ROWS
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The class with the highest score. Where scores tie, the first in `classes_` wins.
+        """
         chosen = winners(self.decision_function(X))
         return self.classes_[chosen]
 

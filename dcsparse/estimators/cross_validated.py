@@ -9,7 +9,9 @@ import numpy as np
 from sklearn.metrics import check_scoring
 
 from dcsparse.arrays import Matrix
+from dcsparse.docstrings import documented
 from dcsparse.errors import InputError
+from dcsparse.estimators import entries, notes
 from dcsparse.estimators.base import SparseLinearClassifier, SparseLinearModel
 from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.methods.own import Algorithm
@@ -31,10 +33,28 @@ class CrossValidated(SparseLinearModel):
     __metadata_request__fit: ClassVar = {"groups": True}  # as scikit-learn's group splitters do
     scoring: Any = None  # for estimators that were pickled before `scoring` existed
 
+    @documented(entries)
     def fit(self, X: Matrix, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
-        """Choose on folds of X, of shape (n_samples, n_features), then fit to all its rows.
+        """Choose the number of features, or λ, on folds of the rows, and then fit them all.
 
-        `groups` names each row's subject. The rows of one subject then share a fold.
+        Parameters
+        ----------
+        $FIT_ROWS
+        groups : array-like of shape (n_samples,), default=None
+            Each row's group, such as its patient. The rows of one group stay in one fold. You
+            get a warning if a splitter of yours parts them.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+
+        Raises
+        ------
+        ValueError
+            If a parameter or the data are wrong. The message gives the cause and the remedy.
+        RuntimeError
+            If no solver gives an answer that passes its check.
         """
         sample = self._sample(X, y, sample_weight)
         base = self._settings(USUAL_LAMS[0], None)
@@ -91,41 +111,80 @@ class CrossValidated(SparseLinearModel):
         return score
 
 
+@documented(entries, notes)
 class SparseSVCCV(SparseLinearClassifier, CrossValidated):
-    """`SparseSVC`, with its number of features or its λ chosen by cross-validation.
+    """Classify rows by a linear support vector machine whose few columns are cross-validated.
 
-    The best score on the held-out rows wins. Ties go to the sparser candidate, and one whose model
-    is empty in any fold comes last.
+    $OBJECTIVE
+
+    $HINGE
+
+    $CROSS_VALIDATION
 
     Parameters
     ----------
-    max_features : int, optional
-        "forward", "search" and "exact" try each number of features up to this one, by default 10.
-    lams : sequence of floats, optional
-        Try these λ instead. The other methods always do, by default nine from 0.4 to 0.001.
-    cv : int, splitter or iterable of (train, test)
-        A number means that many stratified, shuffled folds, which keep `groups` whole.
-    scoring : str or callable, optional
-        A scikit-learn scorer that needs no probabilities, averaged over the folds. The default is
-        the accuracy of all held-out rows, with the classes weighed as in the loss.
-    method, penalty, theta, a, init, scale, engine, max_iter, class_weight, random_state, include
-        As in `SparseSVC`.
-    method_params : dict, optional
-        As in `SparseSVC`.
-    time_limit : float, optional
-        Seconds for each fold's path, or for each fit at one λ.
+    $CANDIDATES
+    $STRATIFIED_CV
+    $METHOD
+    $DCA_OPTIONS
+    $SCALE
+    $ENGINE
+    $CV_TIME_LIMIT
+    $MAX_ITER
+    $HINGE_CLASS_WEIGHT
+    $RANDOM_STATE
+    $INCLUDE
+    scoring : str or callable, default=None
+        A scikit-learn scorer that needs no probabilities, such as "roc_auc". None means the
+        accuracy on all held-out rows, weighed by `class_weight`. By default that is the *balanced
+        accuracy*: the share of each class that is predicted rightly, averaged over the classes.
+    $METHOD_PARAMS
 
     Attributes
     ----------
-    max_features_, lam_ : int or None, and float
-        The chosen candidate.
-    cv_scores_ : ndarray of shape (n_candidates,)
-        The score for each size from 1 (or the number of included columns) up, or for each λ from
-        the largest down. The best of them is optimistic, since it was chosen.
-    selection_frequency_ : ndarray of shape (n_features,)
-        The share of the folds in which the chosen candidate selected each feature.
-    coef_, intercept_, objective_, lower_bound_, n_iter_, status_, classes_
-        As in `SparseSVC`, for the chosen candidate on all rows.
+    $CHOICE
+    $CLASSIFIER_WEIGHTS
+    $HINGE_OUTCOME
+    $COUNTS
+
+    See Also
+    --------
+    SparseSVC : One fit at a given size or λ, and the ``path`` of all sizes.
+    SparseLogisticRegressionCV : A classifier that gives probabilities.
+
+    Notes
+    -----
+    $METHODS
+
+    $MILP
+
+    $PENALTY_LIST
+
+    $DATA
+
+    $CLASSES
+
+    $HINGE_FORWARD
+
+    $GROUPS
+    $RARE_CLASSES
+
+    $TIME
+
+    $MILP_TIME
+
+    $REFERENCES
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_breast_cancer
+    >>> from dcsparse import SparseSVCCV
+    >>> X, y = load_breast_cancer(return_X_y=True, as_frame=True)
+    >>> model = SparseSVCCV(method="forward", max_features=3, scoring="roc_auc").fit(X, y)
+    >>> model.cv_scores_.round(2).tolist()
+    [0.97, 0.99, 0.99]
+    >>> model.max_features_
+    3
     """
 
     _loss = HingeLoss

@@ -7,6 +7,8 @@ import numpy as np
 from scipy.special import log_expit, log_softmax
 
 from dcsparse.arrays import Matrix, class_scores
+from dcsparse.docstrings import documented
+from dcsparse.estimators import entries, notes
 from dcsparse.estimators.base import SparseLinearClassifier
 from dcsparse.estimators.cross_validated import CrossValidated
 from dcsparse.estimators.single import SingleFit
@@ -18,12 +20,34 @@ from dcsparse.selection.learner import Predictor
 class Logistic(SparseLinearClassifier):
     _loss = LogisticLoss
 
+    @documented(entries)
     def predict_proba(self, X: Matrix) -> Matrix:
-        """Give each row's probability of each class, in the order of `classes_`. They sum to 1."""
+        """Give each row's probability of each class.
+
+        Parameters
+        ----------
+        $NEW_ROWS
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_classes)
+            The probabilities, in the order of `classes_`. Each row sums to 1.
+        """
         return np.exp(self.predict_log_proba(X))
 
+    @documented(entries)
     def predict_log_proba(self, X: Matrix) -> Matrix:
-        """Give the logarithms of `predict_proba`."""
+        """Give the logarithm of each row's probability of each class.
+
+        Parameters
+        ----------
+        $NEW_ROWS
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_classes)
+            The natural logarithms of `predict_proba`, in the order of `classes_`.
+        """
         scores = class_scores(self._scores(X))
         return log_softmax(log_expit(scores) if self._is_against_rest else scores, axis=1)
 
@@ -32,42 +56,71 @@ class Logistic(SparseLinearClassifier):
         self._is_against_rest = fitted.is_against_rest
 
 
+@documented(entries, notes)
 class SparseLogisticRegression(Logistic, SingleFit):
-    """Logistic regression on few features: min (1 − λ)L + λ‖x‖₀.
+    """Predict the probability of each class by logistic regression on few of the columns.
 
-    L = (Σ log(1 + exp(−y · score)) + α‖w‖²/2) / that sum for the intercept alone, where w holds the
-    weights of the standardised columns. Beyond two classes, "forward" fits one multinomial model.
-    The other methods fit each class against the rest, and those probabilities are scaled to a sum
-    of 1.
+    $OBJECTIVE
+
+    $LOGISTIC
 
     Parameters
     ----------
-    lam : float in (0, 1), optional
-        λ, about the share of the intercept's loss that a feature must remove. The default is 0.01,
-        or 0 beside `max_features`.
-    alpha : float
-        The ridge's α: 1/C of scikit-learn's `LogisticRegression` on standardised columns. It keeps
-        the weights finite. At 0, features that separate the classes bring a warning.
-    method : str or generator function
-        As in `SparseSVC`, except for "milp".
-    class_weight : None, "balanced" or dict
-        As in `SparseSVC`. Only with None are the probabilities true for rows like those of X.
-    max_features, method_params, penalty, theta, a, init, scale, engine, include
-        As in `SparseSVC`.
-    time_limit, max_iter, random_state
-        As in `SparseSVC`.
+    lam : float, default=None
+        The price λ of one feature, strictly between 0 and 1. None means 0.01, or 0 if
+        `max_features` is given. Only this parameter may be given by position. It is about
+        the share of the intercept's loss that a feature must remove.
+    $MAX_FEATURES
+    alpha : float, default=1.0
+    $LOGISTIC_ALPHA
+    $METHOD
+    $METHOD_PARAMS
+    $DCA_OPTIONS
+    $SCALE
+    $SMOOTH_ENGINE
+    $INCLUDE
+    $TIME_LIMIT
+    $MAX_ITER
+    $LOGISTIC_CLASS_WEIGHT
+    $RANDOM_STATE
 
     Attributes
     ----------
-    coef_, intercept_, objective_, lower_bound_, n_iter_, status_, classes_
-        As in `SparseSVC`. With two classes, the score is the log-odds of the second.
+    $CLASSIFIER_WEIGHTS
+    $OUTCOME
+    $COUNTS
+
+    See Also
+    --------
+    SparseLogisticRegressionCV : The same model, with its size chosen by cross-validation.
+    SparseSVC : A classifier under the paper's hinge loss.
+
+    Notes
+    -----
+    $METHODS
+
+    $PENALTY_LIST
+
+    $DATA
+
+    $CLASSES
+
+    $PROBABILITIES
+
+    $TIME
+
+    $REFERENCES
 
     Examples
     --------
     >>> from sklearn.datasets import load_breast_cancer
-    >>> X, y = load_breast_cancer(return_X_y=True)
-    >>> SparseLogisticRegression(max_features=3).fit(X, y).predict_proba(X).shape
-    (569, 2)
+    >>> from dcsparse import SparseLogisticRegression
+    >>> X, y = load_breast_cancer(return_X_y=True, as_frame=True)
+    >>> model = SparseLogisticRegression(method="forward", max_features=2).fit(X, y)
+    >>> model.get_feature_names_out().tolist()
+    ['worst radius', 'worst concave points']
+    >>> model.predict_proba(X.iloc[[0, 19]]).round(2).tolist()
+    [[1.0, 0.0], [0.24, 0.76]]
     """
 
     def __init__(
@@ -93,29 +146,78 @@ class SparseLogisticRegression(Logistic, SingleFit):
         self._keep(locals())
 
 
+@documented(entries, notes)
 class SparseLogisticRegressionCV(Logistic, CrossValidated):
-    """`SparseLogisticRegression`, with its number of features or its λ chosen by cross-validation.
+    """Predict probabilities by logistic regression on few columns, whose number is cross-validated.
+
+    $OBJECTIVE
+
+    $LOGISTIC
+
+    $CROSS_VALIDATION
 
     Parameters
     ----------
-    max_features, lams, cv
-        As in `SparseSVCCV`.
-    scoring : str or callable, optional
-        A scikit-learn scorer, such as "neg_log_loss", averaged over the folds. The default is the
-        accuracy of all held-out rows, with the classes weighed as in the loss.
-    alpha : float
-        As in `SparseLogisticRegression`. The default of 3 predicted best in our trials.
-    method, method_params, penalty, theta, a, init, scale, engine, include, time_limit, max_iter
-        As in `SparseLogisticRegression`.
-    class_weight, random_state
-        As in `SparseLogisticRegression`.
+    $CANDIDATES
+    $STRATIFIED_CV
+    scoring : str or callable, default=None
+        A scikit-learn scorer. It may use probabilities, as "neg_log_loss" does. None means the
+        accuracy on all held-out rows, weighed by `class_weight`. By default that is the plain
+        accuracy.
+    alpha : float, default=3.0
+    $LOGISTIC_ALPHA
+    $METHOD
+    $METHOD_PARAMS
+    $DCA_OPTIONS
+    $SCALE
+    $SMOOTH_ENGINE
+    $INCLUDE
+    $CV_TIME_LIMIT
+    $MAX_ITER
+    $LOGISTIC_CLASS_WEIGHT
+    $RANDOM_STATE
 
     Attributes
     ----------
-    max_features_, lam_, cv_scores_, selection_frequency_
-        As in `SparseSVCCV`.
-    coef_, intercept_, objective_, lower_bound_, n_iter_, status_, classes_
-        As in `SparseLogisticRegression`, for the chosen candidate on all rows.
+    $CHOICE
+    $CLASSIFIER_WEIGHTS
+    $OUTCOME
+    $COUNTS
+
+    See Also
+    --------
+    SparseLogisticRegression : One fit at a given size or λ, and the ``path`` of all sizes.
+    SparseSVCCV : A classifier under the paper's hinge loss.
+
+    Notes
+    -----
+    $METHODS
+
+    $PENALTY_LIST
+
+    $DATA
+
+    $CLASSES
+
+    $PROBABILITIES
+
+    $GROUPS
+    $RARE_CLASSES
+
+    $TIME
+
+    $REFERENCES
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_breast_cancer
+    >>> from dcsparse import SparseLogisticRegressionCV
+    >>> X, y = load_breast_cancer(return_X_y=True, as_frame=True)
+    >>> model = SparseLogisticRegressionCV(method="forward", max_features=3, scoring="neg_log_loss")
+    >>> model.fit(X, y).cv_scores_.round(2).tolist()
+    [-0.23, -0.15, -0.12]
+    >>> model.max_features_
+    3
     """
 
     def __init__(

@@ -6,6 +6,8 @@ from typing import Any
 from sklearn.base import RegressorMixin
 
 from dcsparse.arrays import Matrix, Vector
+from dcsparse.docstrings import documented
+from dcsparse.estimators import entries, notes
 from dcsparse.estimators.base import SparseLinearModel
 from dcsparse.estimators.cross_validated import CrossValidated
 from dcsparse.estimators.single import SingleFit
@@ -17,8 +19,19 @@ from dcsparse.selection.learner import Predictor
 class LeastSquares(RegressorMixin, SparseLinearModel):
     _loss = SquaredLoss
 
+    @documented(entries)
     def predict(self, X: Matrix) -> Vector:
-        """Predict each row's target."""
+        """Predict each row's target.
+
+        Parameters
+        ----------
+        $NEW_ROWS
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The numbers ``X @ coef_ + intercept_``.
+        """
         return self._scores(X)
 
     def _adopt(self, fitted: Predictor) -> None:
@@ -26,42 +39,69 @@ class LeastSquares(RegressorMixin, SparseLinearModel):
         self.coef_, self.intercept_ = self.coef_[0], self.intercept_[0]
 
 
+@documented(entries, notes)
 class SparseRegression(LeastSquares, SingleFit):
-    """Linear regression on few features: min (1 − λ)L + λ‖x‖₀.
+    """Predict a number by least squares on few of the columns.
 
-    L = (Σ residual² + α‖w‖²) / Σ(y − ȳ)², where w holds the weights of the standardised columns.
-    Without a ridge, L is 1 − R².
+    $OBJECTIVE
+
+    $SQUARED
 
     Parameters
     ----------
-    lam : float in (0, 1), optional
-        λ, about the share of the variance that a feature must explain. The default is 0.01, or 0
-        beside `max_features`.
-    alpha : float
-        The ridge's α, as in scikit-learn's `Ridge` on standardised columns.
-    method : str or generator function
-        As in `SparseSVC`, except for "milp".
-    scale : bool
-        Whether DCA penalises w divided by the target's standard deviation, or else x itself.
-    max_features, method_params, penalty, theta, a, init, engine, include
-        As in `SparseSVC`.
-    time_limit, max_iter, random_state
-        As in `SparseSVC`.
+    lam : float, default=None
+        The price λ of one feature, strictly between 0 and 1. None means 0.01, or 0 if
+        `max_features` is given. Only this parameter may be given by position. It is about
+        the share of the target's variance that a feature must explain.
+    $MAX_FEATURES
+    alpha : float, default=0.0
+    $SQUARED_ALPHA
+    $METHOD
+    $METHOD_PARAMS
+    $DCA_OPTIONS
+    $REGRESSION_SCALE
+    $SMOOTH_ENGINE
+    $INCLUDE
+    $TIME_LIMIT
+    $MAX_ITER
+    $RANDOM_STATE
 
     Attributes
     ----------
-    coef_ : ndarray of shape (n_features,)
-        x, in the units of X and y.
-    intercept_ : float
-    objective_, lower_bound_, n_iter_, status_
-        As in `SparseSVC`.
+    $REGRESSION_WEIGHTS
+    $OUTCOME
+    $COUNTS
+
+    See Also
+    --------
+    SparseRegressionCV : The same model, with its size chosen by cross-validation.
+    minimize : Sparse solutions under another loss, or under constraints.
+
+    Notes
+    -----
+    $METHODS
+
+    $PENALTY_LIST
+
+    $DATA
+
+    $TIME
+
+    $REFERENCES
 
     Examples
     --------
     >>> from sklearn.datasets import load_diabetes
+    >>> from dcsparse import SparseRegression
     >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
-    >>> SparseRegression(max_features=3).fit(X, y).get_feature_names_out().tolist()
+    >>> model = SparseRegression(method="forward", max_features=3).fit(X, y)
+    >>> model.get_feature_names_out().tolist()
     ['bmi', 'bp', 's5']
+
+    `score` gives R²:
+
+    >>> round(model.score(X, y), 2)
+    0.48
     """
 
     def __init__(
@@ -86,29 +126,77 @@ class SparseRegression(LeastSquares, SingleFit):
         self._keep(locals())
 
 
+@documented(entries, notes)
 class SparseRegressionCV(LeastSquares, CrossValidated):
-    """`SparseRegression`, with its number of features or its λ chosen by cross-validation.
+    """Predict a number by least squares on few columns, whose number is cross-validated.
+
+    $OBJECTIVE
+
+    $SQUARED
+
+    $CROSS_VALIDATION
 
     Parameters
     ----------
-    max_features, lams
-        As in `SparseSVCCV`.
-    cv : int, splitter or iterable of (train, test)
-        A number means that many shuffled folds, which keep `groups` whole.
-    scoring : str or callable, optional
-        A scikit-learn scorer, averaged over the folds. The default is R² of all held-out rows.
-    alpha : float
-        As in `SparseRegression`. The default of 3 predicted best in our trials.
-    method, method_params, penalty, theta, a, init, scale, engine, include, time_limit, max_iter
-        As in `SparseRegression`.
-    random_state : int, RandomState or None
+    $CANDIDATES
+    cv : int, splitter or iterable, default=5
+        A number of shuffled folds, which are not stratified. It may also be a scikit-learn
+        splitter, or pairs of training and test indices.
+    scoring : str or callable, default=None
+        A scikit-learn scorer, such as "neg_mean_absolute_error". None means R² on all held-out
+        rows.
+    alpha : float, default=3.0
+    $SQUARED_ALPHA
+    $METHOD
+    $METHOD_PARAMS
+    $DCA_OPTIONS
+    $REGRESSION_SCALE
+    $SMOOTH_ENGINE
+    $INCLUDE
+    $CV_TIME_LIMIT
+    $MAX_ITER
+    $RANDOM_STATE
 
     Attributes
     ----------
-    max_features_, lam_, cv_scores_, selection_frequency_
-        As in `SparseSVCCV`.
-    coef_, intercept_, objective_, lower_bound_, n_iter_, status_
-        As in `SparseRegression`, for the chosen candidate on all rows.
+    $CHOICE
+    $REGRESSION_WEIGHTS
+    $OUTCOME
+    $COUNTS
+
+    See Also
+    --------
+    SparseRegression : One fit at a given size or λ, and the ``path`` of all sizes.
+
+    Notes
+    -----
+    $METHODS
+
+    $PENALTY_LIST
+
+    $DATA
+
+    $GROUPS
+
+    $TIME
+
+    $REFERENCES
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from dcsparse import SparseRegressionCV
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+    >>> model = SparseRegressionCV(method="forward", max_features=3).fit(X, y)
+    >>> model.cv_scores_.round(2).tolist()
+    [0.31, 0.45, 0.48]
+    >>> model.get_feature_names_out().tolist()
+    ['bmi', 'bp', 's5']
+
+    `score` gives R², here on the training rows:
+
+    >>> round(model.score(X, y), 2)
+    0.48
     """
 
     def __init__(

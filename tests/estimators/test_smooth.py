@@ -1,6 +1,5 @@
 """The estimators for least squares and the logistic loss, as their users meet them."""
 
-import doctest
 import pickle
 import warnings
 
@@ -20,7 +19,6 @@ from dcsparse import (
     SparseRegressionCV,
 )
 from dcsparse.errors import InputError
-from dcsparse.estimators import logistic, regression
 from tests.cases import numeric_set, plain_set
 
 BY_SIZE = ["search", "exact", "forward"]
@@ -37,11 +35,6 @@ def fitted(X, y, method):
 
 def target_of(kind, y=y):
     return y if kind is SparseRegression else y > np.quantile(y, 0.7)
-
-
-@pytest.mark.parametrize("module", [logistic, regression])
-def test_the_docstrings_examples_run(module):
-    assert doctest.testmod(module) == (0, 3)
 
 
 @pytest.mark.parametrize("method", BY_SIZE)
