@@ -65,7 +65,7 @@ if TYPE_CHECKING:
     )
     from dcsparse.experiment.load.sources import load_dataset
     from dcsparse.general.minimize import minimize
-    from dcsparse.methods.own import Problem
+    from dcsparse.methods.problem import Problem
     from dcsparse.penalties import ConcavePenalty
 
 __version__ = "0.2.0"
@@ -87,7 +87,7 @@ logging.getLogger(__name__).addHandler(logging.NullHandler())  # silent unless a
 # Loaded on first use, so that the command line starts without scikit-learn and cvxpy.
 _HOMES = {
     "ConcavePenalty": "penalties",
-    "Problem": "methods.own",
+    "Problem": "methods.problem",
     "SparseLogisticRegression": "estimators",
     "SparseLogisticRegressionCV": "estimators",
     "SparseRegression": "estimators",
