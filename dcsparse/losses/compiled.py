@@ -6,13 +6,11 @@ imported when a solver first needs them.
 
 import logging
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.caching import FunctionCache
 
 from dcsparse.losses.compile_clock import COMPILING
 
@@ -24,36 +22,11 @@ OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "nogil": True,
 }
-LOCK_SECONDS = 10
 # A plain 0 that reaches another kernel has a type of its own, for which that is compiled once more.
 NOUGHT: Any = np.intp(0)
 
 log = logging.getLogger(__name__)
 _KERNELS: set[Any] = set()
-
-
-class _SharedCache(FunctionCache):
-    """Numba's cache, made safe for many workers and for a disk that is full or not ours.
-
-    Numba's own lets a disk's error end the call. And two processes that save at once may choose
-    the same file for different code, as workers with different processors and one home would.
-    """
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception as error:  # a damaged pickle may raise anything
-            log.info("The compiled code in %s cannot be read: %r", self.cache_path, error)
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        from filelock import FileLock
-
-        try:
-            with FileLock(Path(self.cache_path, "numba.lock"), LOCK_SECONDS):
-                super().save_overload(sig, data)
-        except Exception as error:
-            log.info("Compiled code cannot be saved in %s: %r", self.cache_path, error)
 
 
 class _Timing(event.Listener):
@@ -81,7 +54,12 @@ def compiled(function: F) -> F:
     kernel: Any = numba.njit(**OPTIONS)(function)
     _KERNELS.add(kernel)
     try:
-        kernel._cache = _SharedCache(function)  # in place of the one that `cache=True` puts here
+        kernel.enable_caching()
+        from dcsparse.losses.kernel_cache import SharedCache
+
+        kernel._cache = SharedCache(function)
     except RuntimeError as error:
         log.info("Compiled code cannot be cached: %s", error)
+    except (ImportError, AttributeError, TypeError) as error:  # its private classes have changed
+        log.info("Numba's own cache is used: %r", error)
     return cast(F, kernel)

@@ -2,12 +2,11 @@
 
 import errno
 import runpy
-from pathlib import Path
+import sys
 from types import SimpleNamespace
 
 import numba
 import pytest
-from filelock import FileLock
 from numba.core import caching
 
 from dcsparse.experiment import stopwatch
@@ -16,14 +15,17 @@ from dcsparse.losses import compile_clock, compiled
 SOURCE = "def twice(x):\n    return 2 * x\n"
 
 
+def refuse(*arguments):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
 @pytest.fixture
 def kernel(tmp_path, monkeypatch):
     """Compiles one function anew on each call, as a new process would."""
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.syspath_prepend(tmp_path)
-    (tmp_path / "doubling.py").write_text(SOURCE, "utf-8")
-    function = runpy.run_path(str(tmp_path / "doubling.py"), run_name=__name__)["twice"]
-    return lambda: compiled.compiled(function)
+    (path := tmp_path / "doubling.py").write_text(SOURCE, "utf-8")
+    return lambda: compiled.compiled(runpy.run_path(str(path), run_name=__name__)["twice"])
 
 
 def test_the_code_is_kept_and_a_damaged_copy_is_passed_over(kernel, tmp_path):
@@ -39,19 +41,34 @@ def test_the_code_is_kept_and_a_damaged_copy_is_passed_over(kernel, tmp_path):
     ids=["no folder can be written", "the disk is full"],
 )
 def test_a_kernel_runs_without_a_cache(owner, step, kernel, monkeypatch):
-    def refuse(*arguments):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
     monkeypatch.setattr(owner, step, refuse)
     assert kernel()(2) == 4
 
 
-def test_one_process_saves_at_a_time(kernel, tmp_path, monkeypatch):
-    monkeypatch.setattr(compiled, "LOCK_SECONDS", 0)
-    twice = kernel()
-    with FileLock(Path(twice.stats.cache_path, "numba.lock")):
-        assert twice(2) == 4
-    assert not list(tmp_path.rglob("*.nbc"))
+def test_a_failed_save_does_not_bring_back_the_code_of_an_earlier_source(
+    kernel, tmp_path, monkeypatch
+):
+    assert kernel()(2) == 4
+    (tmp_path / "doubling.py").write_text(SOURCE.replace("2", "22"), "utf-8")
+    with monkeypatch.context() as patch:
+        patch.setattr(caching.IndexDataCacheFile, "_save_data", refuse)
+        assert kernel()(2) == 44
+    assert kernel()(2) == 44
+
+
+def test_an_empty_index_is_replaced(kernel, tmp_path):
+    kernel()(2)
+    next(tmp_path.rglob("*.nbi")).write_bytes(b"")
+    second, third = kernel(), kernel()
+    assert (second(2), third(2), len(third.stats.cache_hits)) == (4, 4, 1)
+
+
+def test_numbas_own_cache_serves_if_its_private_classes_have_gone(kernel, monkeypatch):
+    monkeypatch.delitem(sys.modules, "dcsparse.losses.kernel_cache", raising=False)
+    monkeypatch.setitem(sys.modules, "numba.core.caching", None)
+    first, second = kernel(), kernel()
+    assert (first(2), second(2), len(second.stats.cache_hits)) == (4, 4, 1)
+    assert type(second._cache) is caching.FunctionCache
 
 
 def test_a_stopwatch_leaves_out_the_compiling(kernel, monkeypatch):
