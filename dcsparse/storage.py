@@ -1,7 +1,8 @@
 """Write files whole or not at all."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -16,7 +17,7 @@ def write_together(contents: Mapping[Path, str | bytes]) -> None:
     try:
         for path, content in contents.items():
             with drafts[path].open("wb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
+                file.write(as_bytes(content))
                 file.flush()
                 os.fsync(file.fileno())
         for path, draft in drafts.items():
@@ -26,3 +27,16 @@ def write_together(contents: Mapping[Path, str | bytes]) -> None:
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def remove_drafts(folder: Path, patterns: Iterable[str]) -> None:
+    """Remove the drafts of these files that killed processes left. Nobody may be writing them."""
+    for pattern in patterns:
+        for draft in folder.glob(f".{pattern}.[0-9]*.tmp"):
+            with suppress(OSError):  # a draft that stays does no harm
+                draft.unlink()
+
+
+def as_bytes(content: str | bytes) -> bytes:
+    """Give UTF-8, with escapes for what is not Unicode, as a file's name or an option may be."""
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content

@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 
 
 def printable(text: object) -> str:
@@ -26,12 +27,13 @@ def csv_text(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 
-def csv_of(rows: Iterable[Iterable[Any]]) -> str:
+def csv_of(rows: Iterable[Iterable[Any]], spelt: Callable[[str], str] = printable) -> str:
+    """The rows as CSV. A file that must read back exactly has its text `spelt` by `str`."""
     lines = []
     for row in rows:
-        line = io.StringIO()
+        line, cells = io.StringIO(), (csv_text(spelt(c)) if isinstance(c, str) else c for c in row)
         # The default line end makes the writer quote a cell with either kind of line break.
-        csv.writer(line).writerow(csv_text(one) if isinstance(one, str) else one for one in row)
+        csv.writer(line).writerow(cells)
         lines.append(line.getvalue()[:-2] + "\n")
     return "".join(lines)
 
@@ -39,6 +41,16 @@ def csv_of(rows: Iterable[Iterable[Any]]) -> str:
 def from_csv_text(cell: str) -> str:
     """The inverse of `csv_text`."""
     return cell[1:] if cell[:1] == "'" and csv_text(cell[1:]) == cell else cell
+
+
+@contextmanager
+def csv_cells_up_to(characters: int) -> Iterator[None]:
+    """Set the `csv` module's limit on a cell for a while, since the whole process shares it."""
+    before = csv.field_size_limit(characters)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
 
 
 def counted(number: int, noun: str) -> str:

@@ -16,11 +16,12 @@ from pydantic import TypeAdapter, ValidationError
 from dcsparse.errors import InputError
 from dcsparse.experiment.manifest import FORMAT, Machine, Manifest
 from dcsparse.experiment.records import FinalFit, GridScore, Iteration, Weights
-from dcsparse.text import from_csv_text
+from dcsparse.text import csv_cells_up_to, from_csv_text
 
 Row = TypeVar("Row", FinalFit, GridScore, Iteration, Weights)
 WEIGHTS = "weights.csv.gz"
 WEIGHT_COLUMNS = ("dataset", "column", "repeat", "start", "feature", "weight")
+LONGEST_CELL = 2**31 - 1  # the most that Windows allows; a cell holds all of a fit's parameters
 DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error)
 
 
@@ -126,7 +127,10 @@ def read_weights(folder: Path) -> list[Weights]:
     if not (path := folder / WEIGHTS).exists():
         return []
     try:
-        with gzip.open(path, "rt", encoding="utf-8-sig", newline="") as file:
+        with (
+            gzip.open(path, "rt", encoding="utf-8-sig", newline="") as file,
+            csv_cells_up_to(LONGEST_CELL),
+        ):
             lines = filter(None, csv.reader(file))
             if tuple(next(lines, ())) != WEIGHT_COLUMNS:
                 raise ValueError
@@ -148,7 +152,7 @@ def _read_rows(path: Path, kind: type[Row]) -> list[Row]:
     if not path.exists():
         return []
     try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
+        with path.open(encoding="utf-8-sig", newline="") as file, csv_cells_up_to(LONGEST_CELL):
             reader = csv.reader(file)
             lines = [(reader.line_num, line) for line in reader if "".join(line).strip()]
     except UnicodeDecodeError:

@@ -14,7 +14,8 @@ from dcsparse.experiment.perform.watch import Running, ticking
 from dcsparse.experiment.perform.workers import Workers, processes, this_process
 from dcsparse.experiment.plan import Answer, Cell, Plan, Task
 from dcsparse.experiment.results import Results
-from dcsparse.experiment.store.folder import Publisher, SavedWork, exclusive, logged
+from dcsparse.experiment.store.folder import Publisher, SavedWork, exclusive
+from dcsparse.experiment.store.log_file import logged
 from dcsparse.experiment.store.merge import merged, read_earlier
 from dcsparse.text import counted
 
@@ -82,9 +83,10 @@ def describe_work(plan: Plan, folder: Path) -> list[str]:
     """Give a line for each cell's remaining work, and the total. Nothing is written."""
     read_earlier(folder, plan)
     agenda, lines = Agenda(plan, SavedWork(folder)), []
-    to_do = agenda.to_do()
-    for cell in plan.cells:
-        tasks = [task for task in to_do if task.cell is cell]
+    to_do, by_cell = agenda.to_do(), {cell: list[Task]() for cell in plan.cells}
+    for task in to_do:
+        by_cell[task.cell].append(task)
+    for cell, tasks in by_cell.items():
         state = f"{counted(len(tasks), 'task')}, {_fits_in(tasks)} to do" if tasks else "done"
         if cell.fault:
             state = f"its code fails with {cell.fault.cause}"

@@ -6,12 +6,14 @@ from functools import partial
 from math import inf, isfinite
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
+from zlib import crc32
 
 from dcsparse.experiment import records
 from dcsparse.experiment.records import FinalFit, GridScore
 from dcsparse.report.cells import Cell, Run, SplitKey, fullest_splits, grouped, known_values
 from dcsparse.report.wording import rounded, short, typeset
 
+LONGEST_VALUE = 300  # characters of a parameter that a table shows whole
 SHORTEST_TIME = 1e-5  # seconds; a run stores any shorter one as 0
 SCORING_LAM = "λ of the objective"  # an estimator's, which does not enter its fit
 USUAL = ("lam", SCORING_LAM, "theta", "a")
@@ -264,9 +266,12 @@ def is_number(value: Any) -> bool:
 
 
 def value_text(value: Any, digits: int = 4) -> str:
-    if not is_number(value):
-        return str(value)
-    return short(value, digits) if isinstance(value, float) else typeset(str(value))
+    if is_number(value):
+        return short(value, digits) if isinstance(value, float) else typeset(str(value))
+    if len(text := str(value)) <= LONGEST_VALUE:
+        return text
+    # The checksum tells apart values that begin alike.
+    return f"{text[:24]}… ({len(text):,} characters, #{crc32(ascii(text).encode()):08x})"
 
 
 def values_text(values: Sequence[Any]) -> str:

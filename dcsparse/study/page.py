@@ -52,7 +52,7 @@ def write_page(
         largest=np.abs(standard).max(initial=0) or 1,
         frequent=_frequent(fit) if fit else [],
     )
-    write_atomically(path, page.encode(errors="replace"))  # a file's name may not be Unicode
+    write_atomically(path, page)
 
 
 def _charts(result: Fit | Evaluation) -> Iterator[tuple[str, Figure]]:

@@ -6,7 +6,7 @@ from dcsparse.arrays import Matrix
 from dcsparse.readers import FileOptions, read_unlabelled
 from dcsparse.study.doubts import far_values
 from dcsparse.study.model import SavedModel, missing_value_notes
-from dcsparse.text import csv_of, printable
+from dcsparse.text import csv_of
 
 UNCALIBRATED = (
     "There are no probabilities, because this model file holds no calibration: an older dcsparse "
@@ -36,7 +36,7 @@ def predict_file(
         name, cells = data.identifiers
         columns = {"id" if name in columns else name: cells} | columns
     rows = [columns, *zip(*columns.values(), strict=True)]
-    return csv_of(map(printable, row) for row in rows), notes
+    return csv_of(rows), notes
 
 
 def _named(kind: str, values: Matrix, classes: tuple[str, ...]) -> dict[str, list[str]]:

@@ -1,9 +1,8 @@
-"""A run's folder: its lock, its log, its saved work, and the files that it publishes."""
+"""A run's folder: its lock, its saved work, and the files that it publishes."""
 
 import json
-import logging
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from time import monotonic
@@ -12,15 +11,14 @@ from pydantic import TypeAdapter
 
 from dcsparse.errors import InputError
 from dcsparse.experiment.plan import Answer
-from dcsparse.experiment.results import Results
+from dcsparse.experiment.results import WEIGHTS, Results
 from dcsparse.experiment.store.tables import write_results
-from dcsparse.logs import listening
-from dcsparse.storage import write_atomically
+from dcsparse.storage import remove_drafts, write_atomically
 
 SHORTEST_PAUSE, LONGEST_PAUSE = 2.0, 30.0  # seconds between two rewrites during a run
 PAUSE_PER_SECOND = 100  # between those, so that rewriting takes a hundredth of the run
 WORK = ".work"
-LOG = "run.log"
+PUBLISHED = ("runs.csv", "cv.csv", "traces.csv", WEIGHTS, "manifest.json", "table.csv", "table.tex")
 
 
 @contextmanager
@@ -38,21 +36,9 @@ def exclusive(folder: Path) -> Iterator[None]:
             f"{folder} cannot be written ({error.strerror}); choose another --out."
         ) from None
     with lock:
+        remove_drafts(folder, PUBLISHED)
+        remove_drafts(folder / WORK, ["*.json"])
         yield
-
-
-@contextmanager
-def logged(folder: Path) -> Iterator[None]:
-    """Append dcsparse's log to the folder's, from INFO up, or from DEBUG if that is switched on."""
-    handler = logging.FileHandler(folder / LOG, encoding="utf-8", errors="backslashreplace")
-    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
-    level = min(logging.getLogger("dcsparse").getEffectiveLevel(), logging.INFO)
-    with closing(handler), listening(handler, level) as package:
-        try:
-            yield
-        except BaseException:
-            package.info("The run was stopped.", exc_info=True)
-            raise
 
 
 class SavedWork:

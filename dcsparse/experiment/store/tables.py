@@ -29,7 +29,7 @@ def write_results(folder: Path, results: Results) -> None:
 
 def _as_csv(kind: type, rows: Sequence[Any]) -> str:
     header = [field.name for field in fields(kind)]
-    return csv_of([header, *([_cell(getattr(row, name)) for name in header] for row in rows)])
+    return csv_of([header, *([_cell(getattr(row, name)) for name in header] for row in rows)], str)
 
 
 def _cell(value: object) -> object:
@@ -41,4 +41,4 @@ def _cell(value: object) -> object:
 def _packed(models: Sequence[Weights]) -> bytes:
     rows = ((m.dataset, m.column, m.repeat, m.start, *term) for m in models for term in m.terms)
     # Without a time stamp, the same weights give the same file.
-    return gzip.compress(csv_of(chain([WEIGHT_COLUMNS], rows)).encode(), 6, mtime=0)
+    return gzip.compress(csv_of(chain([WEIGHT_COLUMNS], rows), str).encode(), 6, mtime=0)
