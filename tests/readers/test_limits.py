@@ -14,7 +14,7 @@ from numpy.lib import format as npy
 from scipy.io import savemat
 
 from dcsparse.errors import InputError
-from dcsparse.readers import limits
+from dcsparse.readers import FileOptions, limits, read_labelled
 from tests.readers.samples import assert_clean, frame, read, saved, text, write, zipped
 
 MEGABYTE = 10**6
@@ -129,3 +129,10 @@ def test_an_archive_inside_archives_comes_to_an_end(tmp_path):
         content = gzip.compress(content)
     with pytest.raises(InputError, match="packed more than 3 times"):
         read(tmp_path, content)
+
+
+def test_a_quoted_cell_may_be_as_long_as_its_line(tmp_path):
+    notes = ["a, b" * 40_000, *(f"note {k}, more" for k in range(9))]
+    rows = (f'{k % 7}.5,"{note}",{"ab"[k % 2]}\n' for k, note in enumerate(notes))
+    (path := tmp_path / "long.csv").write_text("x,note,y\n" + "".join(rows))
+    assert read_labelled(path, FileOptions("y")).X.shape == (10, 1)

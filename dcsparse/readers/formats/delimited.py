@@ -24,7 +24,9 @@ from dcsparse.readers.cells.numerals import Characters
 from dcsparse.readers.formats.dialect import Dialect, sniff
 from dcsparse.readers.options import Request
 from dcsparse.readers.source.decoding import Block, Text, count_of
+from dcsparse.text import csv_cells_up_to
 
+_OVERHANG = 131_072  # characters by which a quoted cell may run on past its first line
 _TOKEN = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)')
 
 _Split = tuple[pa.Array, Indices, Indices]  # all the cells, then each row's line and width
@@ -183,12 +185,13 @@ def _split_quoted(
             yield taken[-1]
 
     try:
-        cells = next(csv.reader(feed(), delimiter=separator, skipinitialspace=True))
-        if len(taken) > 1:  # a stray quote would swallow the rows below it
-            next(csv.reader(taken, delimiter=separator, skipinitialspace=True, strict=True))
+        with csv_cells_up_to(len(line) + _OVERHANG):
+            cells = next(csv.reader(feed(), delimiter=separator, skipinitialspace=True))
+            if len(taken) > 1:  # a stray quote would swallow the rows below it
+                next(csv.reader(taken, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error:
         raise InputError(
             f'Line {number} opens a quote (") that does not close where a cell ends, or within '
-            f"{csv.field_size_limit():,} characters. Remove or close it."
+            f"{_OVERHANG:,} characters. Remove or close it."
         ) from None
     return cells
