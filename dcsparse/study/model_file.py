@@ -1,22 +1,27 @@
 """The model file: versioned JSON, which holds data and never code."""
 
 import json
+import reprlib
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from dcsparse.errors import InputError
-from dcsparse.readers import Feature, Schema, about, limits, read_bytes
-from dcsparse.storage import write_atomically
+from dcsparse.readers import Feature, FileOptions, Schema, about, limits, quote, read_bytes
+from dcsparse.storage import as_bytes, write_atomically
 from dcsparse.study.calibration import Calibration
 from dcsparse.study.metrics import CRITERIA
 from dcsparse.study.model import Rule, SavedModel, Training
 
 FORMAT = "dcsparse-model"
 VERSIONS = (1, 2, 3)  # a model is saved in the first whose readers would not misread it
+MOST_BYTES = 100_000_000  # after unpacking; about 400,000 terms of a model with one score
 _REMEDY = "Give a file that `dcsparse fit --out` wrote"
+
+T = TypeVar("T")
+_List = Annotated[list[T], Field(fail_fast=True)]  # or a damaged file costs an error for each item
 
 
 class _Part(BaseModel):
@@ -27,7 +32,7 @@ class _Term(_Part):
     column: str
     level: str | None = None
     fill: float
-    weights: list[float]
+    weights: _List[float]
 
 
 class _Reading(_Part):
@@ -35,15 +40,20 @@ class _Reading(_Part):
     identifier: str | None
     width: Annotated[int, Field(gt=0, le=limits.COLUMNS)] | None
     transpose: bool
-    missing: list[str]
-    categories: dict[str, list[str]]
-    annotations: list[str] = []
+    missing: _List[str]
+    categories: dict[str, Annotated[_List[str], Field(max_length=limits.LEVELS)]]
+    annotations: _List[str] = []
     names_from: str | None = None
     header: Annotated[int, Field(ge=0)] | None = None
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
     separator: str | None = None
+
+    @model_validator(mode="after")
+    def _known(self) -> Self:
+        FileOptions(decimal=self.decimal, encoding=self.encoding)  # it refuses an unknown one
+        return self
 
     @property
     def least_version(self) -> int:
@@ -54,25 +64,25 @@ class _Reading(_Part):
 
 
 class _Calibration(_Part):
-    slopes: list[float]
-    offsets: list[float]
+    slopes: _List[float]
+    offsets: _List[float]
     against_rest: bool = False
 
 
 class _Training(_Part):
     rows: int
-    low: list[float]
-    high: list[float]
+    low: _List[float]
+    high: _List[float]
 
 
 class _Document(_Part):
     format: str
     version: int
     loss: str = "hinge"
-    classes: list[str]
-    features: list[str]
-    terms: list[_Term]
-    intercepts: list[float]
+    classes: Annotated[_List[str], Field(max_length=limits.CLASSES)]
+    features: _List[str]
+    terms: _List[_Term]
+    intercepts: _List[float]
     threshold: float = 0.0
     reading: _Reading
     calibration: _Calibration | None = None  # a reader that skips it still predicts rightly
@@ -99,9 +109,19 @@ class _Document(_Part):
         seen = self.training
         if seen and {len(seen.low), len(seen.high)} != {len(self.terms)}:
             raise ValueError("the training must have a low and a high value for each term")
-        for term in self.terms:
-            if term.level not in self.reading.categories.get(term.column, [None]):
-                raise ValueError(f"the level of {term.column!r} is not among its categories")
+        return self
+
+    @model_validator(mode="after")
+    def _unambiguous(self) -> Self:
+        categories = self.reading.categories
+        levels = {column: set(own) for column, own in categories.items()}
+        terms = [(term.column, term.level) for term in self.terms]
+        for column, level in terms:
+            if level not in levels.get(column, [None]):
+                raise ValueError(f"the level of {quote(column)} is not among its categories")
+        lists: list[list[Any]] = [terms, self.classes, *categories.values()]
+        if any(len(set(own)) < len(own) for own in lists):
+            raise ValueError("a term, a class or a category is listed twice")
         return self
 
 
@@ -113,13 +133,14 @@ def save(model: SavedModel, path: Path) -> None:
     if seen := model.training:
         training = _Training(rows=seen.rows, low=seen.low.tolist(), high=seen.high.tolist())
     terms = zip(schema.features, rule.fill.tolist(), rule.weights.T.tolist(), strict=True)
+    levels = {one.column: one.levels for one in schema.features if one.levels}
     reading = _Reading(
         target=schema.target,
         identifier=schema.identifier,
         width=schema.width,
         transpose=schema.transpose,
         missing=list(schema.missing),
-        categories={one.column: list(one.levels) for one in schema.features if one.levels},
+        categories={column: list(own) for column, own in levels.items()},
         annotations=list(schema.annotations),
         names_from=schema.names_from,
         header=schema.header,
@@ -145,17 +166,21 @@ def save(model: SavedModel, path: Path) -> None:
         training=training,
         reading=reading,
     )
-    write_atomically(path, json.dumps(document.model_dump(), indent=2, ensure_ascii=False) + "\n")
+    text = json.dumps(document.model_dump(), indent=2, ensure_ascii=False) + "\n"
+    if len(content := as_bytes(text)) > MOST_BYTES:
+        raise InputError(
+            f"The model is not saved, since its file would pass the limit of {MOST_BYTES:,} bytes. "
+            "Select fewer features, with --max-features."
+        )
+    write_atomically(path, content)
 
 
 def load(path: Path) -> SavedModel:
     with about(path):
-        document = _parse(read_bytes(path))
+        document = _parse(read_bytes(path, MOST_BYTES + 1))
     reading, terms = document.reading, document.terms
-    features = tuple(
-        Feature(term.column, term.level, tuple(reading.categories.get(term.column, ())))
-        for term in terms
-    )
+    levels = {column: tuple(own) for column, own in reading.categories.items()}
+    features = tuple(Feature(one.column, one.level, levels.get(one.column, ())) for one in terms)
     schema = Schema(
         features,
         reading.target,
@@ -182,6 +207,11 @@ def load(path: Path) -> SavedModel:
 
 
 def _parse(content: bytes) -> _Document:
+    if len(content) > MOST_BYTES:
+        raise InputError(
+            f"It is larger than a model's limit of {MOST_BYTES:,} bytes. {_REMEDY}, and the data "
+            "after it."
+        )
     try:
         found = json.loads(content)
     except (ValueError, RecursionError):
@@ -190,13 +220,15 @@ def _parse(content: bytes) -> _Document:
         raise InputError(f"Its format is not {FORMAT!r}. {_REMEDY}.")
     if found.get("version") not in VERSIONS:
         raise InputError(
-            f"Its version is {found.get('version')!r}, and this dcsparse reads versions up to "
-            f"{VERSIONS[-1]}. Upgrade dcsparse, or fit the model again."
+            f"Its version is {reprlib.repr(found.get('version'))}, and this dcsparse reads "
+            f"versions up to {VERSIONS[-1]}. Upgrade dcsparse, or fit the model again."
         )
     try:
         return _Document.model_validate(found)
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"])) or "its content"
-        why = fault["msg"].removeprefix("Value error, ")
+        why = fault["msg"].removeprefix("Value error, ").removesuffix(".")
+        if fault["type"] == "too_long":
+            why = f"it lists more than the limit of {fault['ctx']['max_length']:,}"
         raise InputError(f"The model is damaged at {place}: {why}. {_REMEDY}.") from None

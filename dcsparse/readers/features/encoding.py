@@ -1,6 +1,6 @@
 """Turn a table's columns into features, and read the same features from another table."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -62,6 +62,7 @@ def learn(
     found |= {j: [Feature(names[j])] for j, stays in zip(numeric, stay, strict=True) if stays}
     _note_left_out(names, {j: one for j, one in verdicts.items() if j not in found}, notes)
     features = tuple(feature for j in sorted(found) for feature in found[j])
+    _require_room(len(table), features)
     doubts = {
         names[j]: f"{quote(names[j])} was selected, but it {verdict.doubt}, and would then say "
         "nothing about new cases. If so, leave it out with --drop."
@@ -169,6 +170,21 @@ def _indicators(table: Table, column: int, notes: list[str]) -> list[Feature]:
     return [Feature(name, level, levels) for level in (levels[1:] if len(levels) == 2 else levels)]
 
 
+def _require_room(rows: int, features: Sequence[Feature]) -> None:
+    """Name the columns with the most categories, if their indicators make the table too large."""
+    if rows * len(features) <= limits.CELLS and len(features) <= limits.COLUMNS:
+        return
+    sizes = Counter(one.column for one in features if len(one.levels) > 2)
+    if sizes:
+        most = (f"{quote(name)} has {size:,} categories" for name, size in sizes.most_common())
+        raise InputError(
+            f"{listing(most, 3)}. Each category becomes a column, which makes {rows:,} rows of "
+            f"{len(features):,} columns, and the limits are {limits.CELLS:,} cells and "
+            f"{limits.COLUMNS:,} columns. Leave such a column out with --drop, or merge its rare "
+            "categories."
+        )
+
+
 def _assemble(
     table: Table, features: Sequence[Feature], numbers: Matrix, taken: np.ndarray, notes: list[str]
 ) -> Matrix:
@@ -183,14 +199,15 @@ def _assemble(
     for to, of in zip(np.split(numeric, breaks), np.split(taken, breaks), strict=True):
         if to.size:
             X[:, to[0] : to[-1] + 1] = numbers[:, of[0] : of[-1] + 1]
-    column, places = None, np.empty(0)
+    indicators = defaultdict(list)
     for k, feature in enumerate(features):
         if feature.level is not None:
-            if feature.column != column:
-                column, places = feature.column, _places(table, feature, notes)
-            X[:, k] = np.where(
-                np.isnan(places), np.nan, places == feature.levels.index(feature.level)
-            )
+            indicators[feature.column].append(k)
+    for own in indicators.values():
+        places = _places(table, features[own[0]], notes)
+        place_of: dict[str | None, int] = {one: n for n, one in enumerate(features[own[0]].levels)}
+        for k in own:
+            X[:, k] = np.where(np.isnan(places), np.nan, places == place_of[features[k].level])
     return X
 
 
@@ -200,7 +217,7 @@ def _places(table: Table, feature: Feature, notes: list[str]) -> Vector:
     words = cells.spell()
     places: dict[str, float] = {word: (index.find(word) or [-1])[0] for word in set(words)}
     # A model may be older than a spelling of "missing", and have it as a category.
-    gaps = {word for word in cells[cells.missing].spell() if word not in feature.levels}
+    gaps = set(cells[cells.missing].spell()) - set(feature.levels)
     if new := sorted(word for word, place in places.items() if place < 0 and word not in gaps):
         notes.append(
             f"{quote(feature.column)} has categories that training did not, and they get no "

@@ -82,9 +82,10 @@ class Source:
             return file.read(size)
 
 
-def read_bytes(path: Path) -> bytes:
-    """Read a whole file, unpacked."""
-    return open_source(Request(path, FileOptions())).read()
+def read_bytes(path: Path, most: int) -> bytes:
+    """Read up to so many bytes of a file, unpacked."""
+    with open_source(Request(path, FileOptions())).open() as file:
+        return file.read(most)
 
 
 def open_source(request: Request) -> Source:
@@ -106,6 +107,8 @@ def open_source(request: Request) -> Source:
 
 
 def _on_disk(path: Path) -> Source:
+    if "\0" in str(path):  # as YAML reads "data\0.csv" between double quotes
+        raise InputError("No file's name holds a null character. Write / between folders.")
     try:
         limits.require_bytes(path.stat().st_size)
         with path.open("rb") as file:
