@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Fiel
 from dcsparse.methods.method import Settings
 
 FORMAT = 1
+MOST_DATASETS = 10_000
 
 
 def listed(value: Any) -> Any:
@@ -103,7 +104,7 @@ class Column(Values):
     loss: str | None = None
     penalty: str | None = None
     init: Literal["random", "zero"] | None = None
-    per_dataset: dict[str, Values] = {}
+    per_dataset: Annotated[dict[str, Values], Field(max_length=MOST_DATASETS)] = {}
 
 
 class Config(Section):
@@ -117,7 +118,9 @@ class Config(Section):
     format: int = FORMAT
     name: Annotated[str, Field(pattern=r"^\w[\w .+-]{0,99}$")]
     title: str = ""
-    datasets: Annotated[list[DatasetEntry], BeforeValidator(listed), Field(min_length=1)]
+    datasets: Annotated[
+        list[DatasetEntry], BeforeValidator(listed), Field(min_length=1, max_length=MOST_DATASETS)
+    ]
     columns: Annotated[list[Column], Field(min_length=1, max_length=100)]
     loss: str | None = None
     scoring: str | None = None

@@ -19,6 +19,7 @@ from dcsparse.experiment.settings import cell_settings
 from dcsparse.losses.named import LOSSES
 from dcsparse.methods.trainer import algorithms_version
 
+MOST_TASKS = 2_000_000  # each is held in memory, and saved as a file
 COLD_FIT = 5  # a final fit, from a cold solver, costs about this many of a sweep's
 
 
@@ -133,11 +134,17 @@ class Plan:
 
 def make_plan(experiment: Experiment) -> Plan:
     """Make a cell of each dataset and column, and refuse data too small for the folds."""
-    cells = []
+    cells, tasks, config = [], 0, experiment.config
     for data in experiment.data.values():
         own = [_cell(experiment, column, data) for column in experiment.columns]
+        tasks += config.repeats * sum(len(cell.fold_tasks(0)) + 1 for cell in own)
+        if tasks > MOST_TASKS:
+            raise InputError(
+                f"The run has more than the limit of {MOST_TASKS:,} tasks; lower repeats or folds, "
+                "or run it in parts with --dataset or --column."
+            )
         if any(cell.fold_tasks(0) for cell in own):
-            _require_rows_for_folds(data, experiment.config)
+            _require_rows_for_folds(data, config)
         cells += own
     return Plan(experiment, cells)
 

@@ -26,6 +26,7 @@ from dcsparse.methods import METHODS
 from dcsparse.methods.method import Method
 
 MOST_POINTS = 100_000
+MOST_IN_COLUMN = 1_000_000  # points of the different grids that per_dataset gives it
 ANY_DATASET = ""  # no dataset has this name, so it stands for those without values of their own
 
 
@@ -88,19 +89,21 @@ def _load_column(
     config: Config, column: Column, folder: Path, datasets: Sequence[str]
 ) -> LoadedColumn:
     """Read a column's code, and check the column once for each set of values that it has."""
+    listed = set(datasets)
     for name in column.per_dataset:
-        if not name.startswith("openml:"):
+        if name not in listed and not name.startswith("openml:"):
             require_choice("dataset in per_dataset", name, [*datasets, *CATALOGUE])
     names = [*column.per_dataset]
-    if set(datasets) - set(names):
+    if listed - set(names):
         names.append(ANY_DATASET)
     codes = _codes_of(column, folder)
     method, faults = _method_of(column, codes.get("method")), {}
     loss, is_regressor = _loss_of(config, column), None
-    for name in names:
-        # The data are not loaded yet, and no check depends on them.
-        settings, _ = cell_settings(config, column, method, name, 0, False, 0, loss or HINGE)
-        _require_plain_grid(settings)
+    # The data are not loaded yet, and no check depends on them.
+    cells = [cell_settings(config, column, method, n, 0, False, 0, loss or HINGE)[0] for n in names]
+    _require_small_grids([settings.grid_size for settings in cells])
+    for name, settings in zip(names, cells, strict=True):
+        _require_plain_values(settings)
         try:
             fitter = make_fitter(settings, codes, is_papers=False)
             if "penalty" in codes:  # the check calls it, so first see that a process survives that
@@ -170,9 +173,18 @@ def _require_whole_tex(tex: str) -> None:
         raise InputError(f"tex has a $ or a brace without its partner; mend {tex}.")
 
 
-def _require_plain_grid(settings: CellSettings) -> None:
-    if (size := settings.grid_size) > MOST_POINTS:
-        raise InputError(f"The grid has {size:,} points; thin it to at most {MOST_POINTS:,}.")
+def _require_small_grids(sizes: Sequence[int]) -> None:
+    if (size := max(sizes, default=0)) > MOST_POINTS:
+        count = f"{size:,}" if size < 1e18 else "over 1e18"  # Python prints no huge integer
+        raise InputError(f"The grid has {count} points; thin it to at most {MOST_POINTS:,}.")
+    if sum(sizes) > MOST_IN_COLUMN:
+        raise InputError(
+            f"The grids of per_dataset have {sum(sizes):,} points in all; thin them to at most "
+            f"{MOST_IN_COLUMN:,}."
+        )
+
+
+def _require_plain_values(settings: CellSettings) -> None:
     try:
         json.dumps([settings.params, settings.grid])
     except (TypeError, ValueError):

@@ -3,42 +3,20 @@
 import re
 import reprlib
 from collections.abc import Sequence
+from copy import copy
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, TypeVar
 
-import yaml
 from pydantic import ValidationError
 
 from dcsparse.errors import InputError, suggest
 from dcsparse.experiment.config import FORMAT, SECTIONS, Config, FileEntry, Section, Values
+from dcsparse.experiment.load.yaml_text import DECIMAL, parse
 
 MOST_BYTES = 1_000_000
 OPEN_KEYS = ("per_dataset", "params", "grid")  # mappings whose keys are the user's
 Keys = TypeVar("Keys", bound=Section)
-
-
-class _Loader(yaml.SafeLoader):
-    """Reads `1e-5` as a number and `010` as ten, and refuses a key that is given twice."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
-        keys = [key.value for key, _ in node.value]
-        for place, (key, _) in enumerate(node.value):
-            if key.value in keys[:place]:
-                raise yaml.MarkedYAMLError(
-                    None, None, f"{key.value!r} is set twice", key.start_mark
-                )
-        return super().construct_mapping(node, deep)
-
-    def construct_decimal(self, node: yaml.ScalarNode) -> int:
-        return int(node.value) if node.value.isdigit() else self.construct_yaml_int(node)
-
-
-_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_decimal)
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda loader, node: node.value)
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), "-+.0123456789"
-)
 
 
 def find_config(name: str) -> Path:
@@ -58,7 +36,7 @@ def find_config(name: str) -> Path:
 
 def load_config(path: Path, overrides: Sequence[str] = ()) -> Config:
     """Read a config file, apply the `--set` options, and check the keys."""
-    raw = _parse(_read(path), str(path))
+    raw = parse(_read(path), str(path))
     if not isinstance(raw, dict):
         raise InputError(f"{path} is no config: it must set keys, such as datasets and columns.")
     raw.setdefault("name", re.sub(r"[^\w .+-]|^\W", "_", path.stem)[:100])
@@ -95,27 +73,19 @@ def _read(path: Path) -> str:
         raise InputError(f"{path} is not UTF-8 text; save it as UTF-8.") from None
 
 
-def _parse(text: str, source: str) -> Any:
-    try:
-        return yaml.load(text, _Loader)
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(f"{source}, line {line}: {error.problem}; correct the YAML.") from None
-    except (yaml.YAMLError, ValueError, RecursionError):
-        raise InputError(f"{source} is not YAML; save the config as plain UTF-8 text.") from None
-
-
 def _apply(raw: dict[str, Any], override: str) -> None:
     """Apply one `--set`, such as `folds=5`, or `columns.0.theta=[1, 5]` for a nested key."""
     key, equals, text = override.partition("=")
     if not equals:
         raise InputError(f"--set {override} gives no value; write --set KEY=VALUE.")
-    *parents, last = [int(part) if part.isdecimal() else part for part in key.strip().split(".")]
-    value, node = _parse(text, f"--set {key}"), raw
+    parts = key.strip().split(".")
+    *parents, last = [int(part) if re.fullmatch(r"\d{1,18}", part) else part for part in parts]
+    value, node = parse(text, f"--set {key}"), raw
     try:
         for before, part in zip(["", *parents], parents, strict=False):
             if isinstance(node, dict) and (part in OPEN_KEYS or before == "per_dataset"):
                 node.setdefault(part, {})  # type: ignore[arg-type]
+            node[part] = copy(node[part])  # type: ignore[index]  # an alias may share it
             node = node[part]  # type: ignore[index]
         node[last] = value  # type: ignore[index]
     except (LookupError, TypeError):
@@ -137,10 +107,14 @@ def _explain(error: ValidationError, top: type[Section]) -> str:
             hint += " A parameter of your own goes under params or grid."
         return f"unknown key {last!r}{where}; {hint}"
     key = _dotted(problem["loc"])
+    if problem["type"] == "invalid_key":
+        return f"the key {key} is unknown; remove it."
     if problem["type"] == "missing":
         return f"the key {key} is missing; add it."
     if problem["type"] == "too_short":
         return f"{key} is empty; give it at least one value."
+    if problem["type"] == "too_long":
+        return f"{key} has more than the limit of {problem['ctx']['max_length']:,}; give fewer."
     if problem["type"] == "string_pattern_mismatch":
         return f"{key} names a folder; use letters, digits, spaces, dots and dashes."
     wanted = re.sub(r"^\w+ should | or instance of \w+", "", problem["msg"])
@@ -150,7 +124,7 @@ def _explain(error: ValidationError, top: type[Section]) -> str:
 
 def _is_quoted_value(value: object) -> bool:
     """Tell whether this text would have been a number or a truth value without its quotes."""
-    pattern = r"true|false|[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?"
+    pattern = rf"true|false|{DECIMAL}(e[-+]?\d+)?"
     return isinstance(value, str) and bool(re.fullmatch(pattern, value, re.IGNORECASE))
 
 
