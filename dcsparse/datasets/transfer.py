@@ -9,6 +9,9 @@ from time import sleep
 from typing import Any
 from urllib.parse import urlsplit
 
+from dcsparse.datasets.network_settings import bundle, through_proxy
+from dcsparse.text import printable
+
 logger = logging.getLogger(__name__)
 
 TIMEOUT = (4.0, 30.0)  # seconds to connect, and seconds of silence
@@ -87,12 +90,22 @@ def _receive(
             while chunk := response.raw.read1(CHUNK, decode_content=True):
                 received += chunk
                 show(completed=len(received), total=total)
-    except requests.exceptions.SSLError as error:
-        raise TransferError("offered no secure connection that this machine trusts", 0.0) from error
-    except (requests.RequestException, HTTPError) as error:
-        if _never_connected(error):
-            raise TransferError("cannot be reached") from error
-        raise TransferError("broke off or timed out", retry_after=0.0) from error
+    except (OSError, HTTPError) as error:
+        raise _fault(error, url) from error
+
+
+def _fault(error: Exception, url: str) -> TransferError:
+    from requests import exceptions
+    from urllib3.exceptions import HTTPError
+
+    route = through_proxy(url)
+    if isinstance(error, exceptions.SSLError):
+        return TransferError(f"offered no secure connection{route} that passes {bundle()}", 0.0)
+    if not isinstance(error, exceptions.RequestException | HTTPError):  # as `requests` raises it
+        return TransferError(f"cannot be checked, since {bundle()} is missing")
+    if _never_connected(error):
+        return TransferError(f"cannot be reached{route}")
+    return TransferError(f"broke off or timed out{route}", retry_after=0.0)
 
 
 def _first_byte(response: Any, held: int) -> int:
@@ -109,7 +122,8 @@ def _refusal(response: Any) -> TransferError:
     from urllib3.util import Retry
 
     status = response.status_code
-    cause, body = f"answered {status}", response.raw.read(CHUNK, decode_content=True)
+    cause = f"answered {status}{through_proxy(response.url)}"
+    body = response.raw.read(CHUNK, decode_content=True)
     if status < 500 and status not in (*PASSING, HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE):
         return TransferError(cause, None, body)
     try:
@@ -126,7 +140,8 @@ def _never_connected(error: Exception) -> bool:
     from urllib3.exceptions import NewConnectionError, ProxyError
 
     reasons = (getattr(argument, "reason", None) for argument in error.args)
-    return any(isinstance(reason, NewConnectionError | ProxyError) for reason in reasons)
+    is_misspelt = isinstance(error, ValueError)  # the address, or a proxy's
+    return is_misspelt or any(isinstance(one, NewConnectionError | ProxyError) for one in reasons)
 
 
 @contextmanager
@@ -138,5 +153,5 @@ def _progress(name: str) -> Iterator[Callable[..., None]]:
 
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(f"Fetching {escape(name)}", total=None)
+        task = bar.add_task(f"Fetching {escape(printable(name))}", total=None)
         yield lambda **state: bar.update(task, **state)

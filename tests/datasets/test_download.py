@@ -185,3 +185,23 @@ def test_a_data_folder_that_cannot_be_written(tmp_path):
     (tmp_path / "file").touch()
     with serving(lambda _: BODY) as server, pytest.raises(DataUnavailableError, match="be written"):
         fetch_from(tmp_path / "file" / "set", server)
+
+
+def test_a_missing_certificate_bundle_is_named(folder, monkeypatch):
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", "lost.pem")
+    cause = r"lost\.pem that REQUESTS_CA_BUNDLE names is missing"
+    with serving(lambda request: BODY) as server, pytest.raises(DataUnavailableError, match=cause):
+        fetch_from(folder, server.replace("http", "https"))
+
+
+@pytest.mark.parametrize(("scheme", "cause"), [("http", "answered 407"), ("https", "be reached")])
+def test_a_proxy_that_refuses_is_named_without_its_password(scheme, cause, folder, monkeypatch):
+    for name in ("NO_PROXY", "no_proxy"):
+        monkeypatch.delenv(name, raising=False)
+    with serving(lambda request: 407) as proxy, serving(lambda request: BODY) as server:
+        monkeypatch.setenv(f"{scheme}_proxy", proxy.replace("//", "//me:secret@"))
+        with pytest.raises(DataUnavailableError) as refusal:
+            fetch_from(folder, server.replace("http", scheme))
+    host = proxy.removeprefix("http://")
+    assert f"{cause} through the proxy {host} that {scheme}_proxy names" in str(refusal.value)
+    assert "secret" not in str(refusal.value)
