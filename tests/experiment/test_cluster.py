@@ -23,7 +23,7 @@ from tests.experiment.test_own_algorithm import CODE
 from tests.support import COLUMNS, PROGRAM, command, rows_of, write_config
 
 pytest.importorskip("distributed")
-from dcsparse.experiment.perform import cluster
+from dcsparse.experiment.perform import cluster, connecting
 
 DASK = [sys.executable, "-m", "dask"]
 OTHER_HARDWARE = "import platform; platform.machine = lambda: 'far'"
@@ -126,7 +126,7 @@ def test_a_killed_client_leaves_no_process_on_the_cluster(name, started, address
 
 
 def test_no_scheduler_at_the_address(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(connecting, "CONNECT_SECONDS", 0.3)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         arguments = write_config(tmp_path), "--out", tmp_path / "out", "--scheduler", address

@@ -29,13 +29,13 @@ from dcsparse.methods.trainer import algorithms_version
 
 try:
     from distributed import Client, get_worker
-    from distributed.comm import connect
+
+    from dcsparse.experiment.perform.connecting import connected
 except ImportError:
     raise InputError(
         "--scheduler needs Dask; in the checkout, run: pip install '.[cluster]'"
     ) from None
 
-CONNECT_SECONDS = 10
 REMIND_SECONDS = 60  # between two messages that the cluster has no workers
 BEGUN = "dcsparse-begun"  # the topic under which a worker tells which task it has begun
 
@@ -153,25 +153,12 @@ def _require_dcsparse(client: Client) -> None:
         ) from None
 
 
-async def _greet(address: str) -> None:
-    """Open one connection, since a client waits for ever where another program listens."""
-    (await connect(address)).abort()
-
-
 @contextmanager
 def cluster_workers(
     datasets: list[Dataset], address: str, say: Callable[[str], None], running: Running
 ) -> Iterator[Workers]:
     """Connect to the Dask scheduler at this address."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    try:
-        asyncio.run(asyncio.wait_for(_greet(address), CONNECT_SECONDS))
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except Exception:  # whatever answers there may send anything
-        raise InputError(
-            f"No Dask scheduler answers at {address}; start `dask scheduler`, and give the "
-            "address that it prints."
-        ) from None
-    with client:
+    with connected(address) as client:
         _require_dcsparse(client)
         yield _Cluster(client, datasets, say, running)
