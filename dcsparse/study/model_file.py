@@ -214,13 +214,15 @@ def _parse(content: bytes) -> _Document:
         )
     try:
         found = json.loads(content)
-    except (ValueError, RecursionError):
-        raise InputError(f"It is not JSON. {_REMEDY}, and the data after it.") from None
+    except (ValueError, RecursionError) as error:
+        line = getattr(error, "lineno", 1)
+        where = f" at line {line}" * (line > 1)
+        raise InputError(f"It is not JSON{where}. {_REMEDY}, and the data after it.") from None
     if not isinstance(found, dict) or found.get("format") != FORMAT:
         raise InputError(f"Its format is not {FORMAT!r}. {_REMEDY}.")
-    if found.get("version") not in VERSIONS:
+    if isinstance(found.get("version"), int) and found["version"] not in VERSIONS:
         raise InputError(
-            f"Its version is {reprlib.repr(found.get('version'))}, and this dcsparse reads "
+            f"Its version is {reprlib.repr(found['version'])}, and this dcsparse reads "
             f"versions up to {VERSIONS[-1]}. Upgrade dcsparse, or fit the model again."
         )
     try:

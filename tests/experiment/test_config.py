@@ -55,6 +55,7 @@ def test_bad_input_gets_one_line_before_any_work(override, message, tmp_path, ca
         (b"", "no config"),
         (b"seed: 1\nseed: 2", "line 2: 'seed' is set twice"),
         (b"a: [", "line 1"),
+        (b"a:\xc2\xa01\nb: 2", "no-break spaces"),
         (b"title: \xe9", "UTF-8"),
     ],
 )

@@ -36,6 +36,7 @@ def write_model(levels=3, columns="a", reading=(), **keys):
     [
         ({"levels": 1001}, "categories.a: it lists more than the limit of 1,000"),
         ({"classes": [*map(str, range(101))]}, "classes: it lists more than the limit of 100"),
+        ({"version": "1"}, "damaged at version"),
         ({"columns": "aa"}, "listed twice"),
         ({"classes": ["no", "no"]}, "listed twice"),
         ({"reading": {"encoding": "nope"}}, "Unknown encoding 'nope'"),

@@ -85,6 +85,8 @@ def parse(text: str, source: str) -> Any:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         remedy = error.note or "correct the YAML"
+        if not error.note and re.search(r"(?m)^ *[\t\xa0]|[:-]\xa0", text):  # these are unseen
+            remedy += ", with plain spaces for its tabs and no-break spaces"
         raise InputError(f"{source}, line {line}: {error.problem}; {remedy}.") from None
     except (yaml.YAMLError, ValueError, OverflowError):
         raise InputError(f"{source} is not YAML; save the config as plain UTF-8 text.") from None
