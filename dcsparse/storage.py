@@ -40,3 +40,8 @@ def remove_drafts(folder: Path, patterns: Iterable[str]) -> None:
 def as_bytes(content: str | bytes) -> bytes:
     """Give UTF-8, with escapes for what is not Unicode, as a file's name or an option may be."""
     return content.encode(errors="backslashreplace") if isinstance(content, str) else content
+
+
+def expanded(path: str | Path) -> Path:
+    """Expand a leading ~. That of an unknown user stays, where pathlib would raise an error."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111

@@ -11,12 +11,13 @@ from dcsparse.datasets.openml import read_openml
 from dcsparse.datasets.openml_cache import cache_path
 from dcsparse.datasets.readers import damaged
 from dcsparse.errors import InputError, require_choice
+from dcsparse.storage import expanded
 
 
 def data_folder(chosen: Path | None = None) -> Path:
     """The folder of datasets: `chosen`, else $DCSPARSE_DATA, else the user's cache folder."""
     if named := chosen or os.environ.get("DCSPARSE_DATA"):
-        return Path(named).expanduser()
+        return expanded(named)
     from platformdirs import user_cache_path
 
     return user_cache_path("dcsparse")

@@ -31,6 +31,7 @@ def mapping(key, value, size):
         ("columns." + "1" * 5000, "1", "names nothing"),
         ("5", "1", "the key 5 is unknown"),
         ("datasets", r'{file: "data\0.csv"}', "null character"),
+        ("datasets", "{file: ~no-such-user/a.csv}", "~no-such-user"),
         ("datasets", f"[{'a,' * 10_001}]", "datasets has more than the limit of 10,000"),
         ("columns.0.grid", mapping("k", [1, 2], 70), "over 1e18 points"),
         (

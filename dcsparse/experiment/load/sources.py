@@ -14,6 +14,7 @@ from dcsparse.errors import InputError, require_choice, require_count
 from dcsparse.experiment.config import Config, DatasetEntry, FileEntry, SimulationEntry
 from dcsparse.experiment.load.config_file import validated
 from dcsparse.experiment.splits import filled_in
+from dcsparse.storage import expanded
 
 
 def chosen_sources(config: Config, wanted: Sequence[str] = ()) -> dict[str, DatasetEntry]:
@@ -160,13 +161,13 @@ def _read_file(name: str, entry: FileEntry, folder: Path, numeric: bool | None) 
     from dcsparse.readers import FileOptions, read_labelled
 
     def located(path: str | None) -> Path | None:
-        return None if path is None else folder / Path(path).expanduser()
+        return None if path is None else folder / expanded(path)
 
     options = entry.model_dump(exclude={"file", "name", "test_file"})
     options |= {key: tuple(value) for key, value in options.items() if isinstance(value, list)}
     options["labels"] = located(entry.labels)
     options["target"] = None if entry.target is None else str(entry.target)
-    path = folder / Path(entry.file).expanduser()
+    path = folder / expanded(entry.file)
     # Measurements are recognised even when classes are wanted, so that the refusal can say so.
     table = read_labelled(path, FileOptions(**options), located(entry.test_file), numeric or None)
     if table.is_regression and numeric is False:

@@ -11,6 +11,7 @@ from pathlib import Path
 from dcsparse.errors import InputError
 from dcsparse.experiment.failure import FAULTS
 from dcsparse.experiment.own_code.importing import Code, files_imported_by, is_library
+from dcsparse.storage import expanded
 
 LARGEST_DATA_FILE = 1_000_000  # bytes
 
@@ -24,7 +25,7 @@ def read_code(reference: str, folder: Path) -> Code:
             f"{reference!r} names no class or function; write it after a colon, as in "
             f'"{_example(place)}".'
         )
-    path = (folder / Path(target).expanduser()).resolve()
+    path = (folder / expanded(target)).resolve()
     if target.endswith(".py") or path.is_file() or not _is_dotted_name(target):
         if not path.is_file():
             raise InputError(
