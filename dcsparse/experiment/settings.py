@@ -6,8 +6,8 @@ from typing import Any
 from dcsparse.errors import InputError
 from dcsparse.experiment.config import FIT_KEYS, Column, Config, Values, listed
 from dcsparse.experiment.manifest import CellSettings, usual_scoring
-from dcsparse.experiment.records import HINGE, Params
-from dcsparse.losses.named import USUAL_LAM
+from dcsparse.experiment.records import ACCURACY, HINGE, R2, Params
+from dcsparse.losses.named import LOSSES, USUAL_LAM
 from dcsparse.methods.method import Method
 
 # For the hinge, `lam: auto` follows the paper's two groups of datasets.
@@ -42,8 +42,9 @@ def cell_settings(
     lam = own.lam or (_usual_lam(loss, features),)
     scale = not is_papers if config.scale == "auto" else config.scale
     options = own.options | ({} if loss == HINGE else {"loss": loss})
-    if config.scoring not in (None, usual_scoring(loss)):
-        options["scoring"] = config.scoring
+    scoring = config.scoring or (R2 if LOSSES[loss].is_regression else ACCURACY)
+    if scoring != usual_scoring(loss):
+        options["scoring"] = scoring
     return replace(own, lam=lam, scale=scale, options=options), shared
 
 

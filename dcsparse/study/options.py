@@ -10,6 +10,7 @@ from dcsparse.methods.method import Method, Settings
 from dcsparse.methods.trainer import checked
 from dcsparse.readers import Labelled, class_order, quote, quoted
 from dcsparse.selection.choosing import USUAL_LAMS
+from dcsparse.study.metrics import CRITERIA
 from dcsparse.study.procedure import RULES, Procedure
 from dcsparse.text import counted
 
@@ -38,7 +39,7 @@ class FitOptions:
 
     def __post_init__(self) -> None:
         if self.loss is not None:
-            require_choice("loss", self.loss, LOSSES)
+            require_choice("loss", self.loss, CRITERIA)
         self._check_size()
         require_share("--sensitivity", self.sensitivity)
         require_share("--prevalence", self.prevalence)

@@ -1,4 +1,4 @@
-"""A new method, to be saved in dcsparse/methods/. It keeps the one feature that looks best alone."""
+"""A new method, to be saved in dcsparse/methods/. It keeps the one feature that looks best."""
 
 import numpy as np
 

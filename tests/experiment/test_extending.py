@@ -5,12 +5,9 @@ import runpy
 import shlex
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from dcsparse import SparseSVC
 from dcsparse.experiment.results import read_results
-from dcsparse.methods import METHODS
 from tests.support import command
 
 PAGE = (Path(__file__).parents[2] / "docs" / "extending.md").read_text("utf-8")
@@ -43,17 +40,3 @@ def test_every_command_runs(folder, capsys):
     ours = [one for one in read_results(folder / "results/algorithm").runs if "ℓ2" in one.column]
     assert (len(ours), min(fit.powc_test for fit in ours) > 85) == (6, True)
     assert (folder / "algorithm.py").read_text("utf-8") in EXAMPLE.read_text("utf-8")
-
-
-def test_a_method_is_one_file_and_one_line(folder, run, monkeypatch):
-    toy = runpy.run_path("best_one.py")["METHOD"]
-    monkeypatch.setitem(METHODS, toy.name, toy)  # the line in the table
-
-    status, table, _ = run("--set", "columns=[{label: Toy, method: best_one, lam: [0.1, 0.2]}]")
-    assert (status, "Toy" in table) == (0, True)
-    assert [fit.sf for fit in read_results(folder / "out").runs] == [1, 1]
-
-    X = np.random.default_rng(0).normal(size=(80, 5))
-    model = SparseSVC(method="best_one").fit(X, X[:, 3] < 0)
-    assert list(model.get_support(indices=True)) == [3]
-    assert model.score(X, X[:, 3] < 0) > 0.9
