@@ -11,6 +11,7 @@ from dcsparse.experiment.failure import failure_of
 from dcsparse.experiment.perform.task import Reply
 from dcsparse.experiment.perform.workers import Workers
 from dcsparse.experiment.plan import Cell, Task
+from dcsparse.methods import METHODS
 
 Kind = tuple[str | None, str | None, bool | None]  # dataset, label, is a fold; None means any
 POLL_SECONDS = 2.0
@@ -19,7 +20,8 @@ POLL_SECONDS = 2.0
 class Schedule:
     """Runs repeat by repeat, the smallest dataset first, and within it fold by fold.
 
-    So whole tables come early, and a worker's next task is mostly on the fold that it holds.
+    So whole tables come early, and a worker's next task is mostly on the fold that it holds. A
+    final fit that may run to its time limit goes first, or the other workers would end idle.
     """
 
     def __init__(self, cells: Sequence[Cell], workers: Workers) -> None:
@@ -31,6 +33,9 @@ class Schedule:
     def add(self, tasks: Iterable[Task]) -> None:
         for task in tasks:
             cell, fold = task.cell, inf if task.fold is None else task.fold
+            method = METHODS.get(cell.settings.method or "")
+            if task.fold is None and method and method.needs_time_limit:
+                fold = -1
             rank = task.repeat, prod(cell.shape), cell.dataset, fold, self._places[cell]
             heapq.heappush(self._waiting, (rank, next(self._arrivals), task))
 
