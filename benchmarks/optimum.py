@@ -11,8 +11,10 @@ from threadpoolctl import threadpool_limits
 from benchmarks.common import datasets, heading, row, timed
 from dcsparse.arrays import Indices, Vector
 from dcsparse.datasets.dataset import Dataset
+from dcsparse.experiment.columns.builtin import load_solvers
 from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.methods import METHODS
+from dcsparse.methods.exact import load_prover
 from dcsparse.methods.method import Model, Settings
 from dcsparse.methods.trainer import Trainer
 
@@ -26,12 +28,6 @@ def fit(
     """The model and its CPU seconds, with those of a MILP solver that runs as its own program."""
     model, seconds = timed(Trainer(problem).fit, Settings(METHODS[method], lam, time_limit=limit))
     return model, seconds + model.external_seconds
-
-
-def warm_up() -> None:
-    """Load the compiled code, or compile it, by a proof that is hard enough to need the cuts."""
-    X = np.random.default_rng(0).normal(size=(30, 24))
-    fit(HingeLoss.of(X, np.resize([1.0, -1.0], 30)), "exact", 0.001)
 
 
 def all_rows(data: Dataset) -> tuple[Vector, Vector]:
@@ -137,7 +133,8 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=60.0, help="seconds for each proof")
     parser.parse_args(namespace=options)
     with threadpool_limits(1):
-        warm_up()
+        load_solvers()
+        load_prover(HingeLoss)
         for part in options.part or parts:
             parts[part]()
 

@@ -10,6 +10,8 @@ from dataclasses import replace
 from math import inf
 from time import monotonic
 
+import numpy as np
+
 from dcsparse.dca.loop import OutOfTime, Status, deadline_after
 from dcsparse.errors import SolverError
 from dcsparse.losses.loss import Loss, SubproblemSolver
@@ -48,6 +50,12 @@ def path(loss: Loss, settings: Settings) -> list[Model]:
     return models
 
 
+def load_prover(kind: type[Loss], engine: str = "auto") -> None:
+    """Run a loss's prover on made-up rows, so that compiling it uses up no fit's time limit."""
+    loss = kind.of(np.random.default_rng(0).normal(size=(12, 6)), np.resize([1.0, -1.0], 12))
+    Proof(searching(loss, Settings(METHOD, 0.01, engine=engine), inf).goal, [()]).ask_prover()
+
+
 class Proof:
     """Improves on some supports until the best is proven optimal.
 
@@ -76,7 +84,7 @@ class Proof:
         try:
             self._tree.run(goal.oracle.easy_work)
             if self._is_open:
-                self._ask_prover()
+                self.ask_prover()
             if self._is_open:
                 self._tree.run()
             if not best.is_settled:
@@ -113,7 +121,7 @@ class Proof:
     def _is_open(self) -> bool:
         return self._bound < self._incumbent.target
 
-    def _ask_prover(self) -> None:
+    def ask_prover(self) -> None:
         goal = self._goal
         prover = goal.oracle.prover(
             goal.candidates, goal.include, goal.most, self._incumbent, self._deadline

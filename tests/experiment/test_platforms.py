@@ -17,7 +17,7 @@ from dcsparse.experiment import stopwatch
 from dcsparse.experiment.failure import death_of
 from dcsparse.experiment.load import find_config, load_experiment
 from dcsparse.experiment.perform import tether
-from dcsparse.experiment.perform.schedule import Forecast
+from dcsparse.experiment.perform.schedule import Forecast, Schedule
 from dcsparse.experiment.plan import make_plan
 from dcsparse.experiment.results import read_results
 from dcsparse.methods import METHODS
@@ -80,6 +80,17 @@ def test_a_piped_table_keeps_its_greek_letters(monkeypatch):
     with pytest.raises(SystemExit):
         main()
     assert {"λ", "θ", "±"} <= set(pipe.buffer.getvalue().decode())
+
+
+def test_a_fit_that_may_run_to_its_limit_starts_before_the_folds():
+    plan = make_plan(load_experiment(find_config("quick"), Path()))
+    tasks = [(cell.fold_tasks(0) or [cell.final_task(0, 0)])[0] for cell in plan.cells]
+    workers = Mock(capacity=3, submit=Mock(side_effect=lambda task: object()))
+    schedule = Schedule(plan.cells, workers)
+    schedule.add(tasks)
+    schedule._submit()
+    started = [call.args[0].cell.label for call in workers.submit.call_args_list]
+    assert started == ["MILP", "Exact", "DCA1"]
 
 
 def test_the_time_left_follows_what_tasks_took():

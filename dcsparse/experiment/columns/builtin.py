@@ -34,7 +34,7 @@ from dcsparse.experiment.time_limit import limited
 from dcsparse.losses.hinge.loss import HingeLoss
 from dcsparse.losses.loss import Loss
 from dcsparse.losses.named import LOSSES
-from dcsparse.methods import METHODS, method_named, theta_update
+from dcsparse.methods import METHODS, exact, method_named, theta_update
 from dcsparse.methods.method import Method, Model, Settings
 from dcsparse.methods.own import own_method
 from dcsparse.methods.trainer import Trainer, checked
@@ -159,6 +159,8 @@ class MethodFitter:
             X, y = np.random.default_rng(0).normal(size=(8, 2)), np.resize([1.0, -1.0], 8)
             with suppress(Exception):  # the real fits meet the same fault, and report it
                 Trainer(LOSSES[self.cell.loss].of(X + y[:, None], y)).fit(settings)
+                if settings.method is exact.METHOD:
+                    exact.load_prover(LOSSES[self.cell.loss], settings.engine)
 
     def validate(self, split: Split, watch: Stopwatch) -> list[FoldScore]:
         """Sweep the grid from one start, with one hot solver for each α."""
