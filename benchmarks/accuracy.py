@@ -3,6 +3,13 @@
 Each NAME.npz in the folder holds a dense X, with no gaps, and labels y of two classes. It is split
 at random into 70% training rows and 30% test rows, several times. The columns are standardised on
 the training rows. Each method is compared with the first, on the splits that both ran.
+
+    python -m benchmarks.accuracy FOLDER [--method NAME[:SPLITS]]... [--runs CSV] [--figure PNG]
+
+The folder may hold your own data. `contenders.py` says how each selector is treated. Each time in
+the summary is for all sizes on one split, as a geometric mean over the datasets. On the 17 tuning
+sets the usual methods take about five CPU-minutes, and `dca3` five more. `milp` takes 80 for each
+split, so ask for it as `--method milp:1`.
 """
 
 import argparse

@@ -1,8 +1,12 @@
 """The selectors that `benchmarks.accuracy` compares. Each gives a classifier for each size.
 
-All get standardised columns and labels ±1, and weigh the classes equally. Those that take a limit
-on the features keep their own weights. The others only choose features, to which one and the same
-linear SVM is then fitted.
+All get standardised columns and labels ±1, and weigh the classes equally. `forward`, `search`,
+`exact` and abess, which is a logistic regression here, keep their own weights. The others only
+choose features, to which one and the same linear SVM is then fitted.
+
+A penalised selector cannot be told a size. So its penalty is weakened until a model has enough
+features, and those with the largest weights are taken. `exact` has one time limit for all the sizes
+together, and `milp` has it for each λ.
 """
 
 from collections.abc import Callable, Iterable

@@ -4,6 +4,11 @@
 
 The data are a stand-in of Gisette's shape, whose accuracy says nothing of Gisette. The tasks are
 the runner's own. Times are also given in units of one product of two 4000 × 4000 matrices.
+
+The stand-in has 6,000 × 5,000 values built from MNIST's digits 4 and 9, and does not ship. It is
+read from `gisette-stand-in/gisette_stand_in.npz` in the data folder, which holds `X_train`,
+`y_train`, `X_test` and `y_test`. A column's estimate is the time of its fold for each of the folds,
+plus that of its final fit for each start. The MILP is left out unless `--column` names it.
 """
 
 import argparse

@@ -1,4 +1,15 @@
-"""How often does `search` find the ℓ0 optimum, and how far does `exact` prove it?"""
+"""How often does `search` find the ℓ0 optimum, and how far does `exact` prove it?
+
+    python -m benchmarks.optimum [--part PART]...
+
+`cases` cuts small problems at random from five real datasets, with λ from 0.01 to 0.1. A method's
+gap is the share by which its objective exceeds the proven optimum. `proofs` times `exact`, `search`
+and `milp` on the three small datasets, and `large` times `search` on the four large ones.
+
+`reach` gives `exact` more and more of Breast's genes: the best by the F-test, or the first in the
+file, which tell little. A proof's time depends more on how many supports are nearly as good as the
+best than on the number of columns. Its limit is on the clock, so a busy machine proves less.
+"""
 
 import argparse
 from collections.abc import Callable, Sequence

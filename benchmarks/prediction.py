@@ -3,6 +3,11 @@
 Usage: python -m benchmarks.prediction squared|logistic|peers [--splits N] [--tuning]
 
 `peers` needs the `bench` extra. Each figure is a mean over the datasets and their random splits.
+
+`squared` and `logistic` use the half of the datasets on which nothing was tuned. On the other half,
+which `--tuning` selects, `search` with α = 3 had the best mean score of `search` and `forward` at
+these values of α, and so it is the default. `peers` uses all twelve regressions. Each method there
+selects 1 to 10 features, on which least squares is refitted.
 """
 
 import argparse

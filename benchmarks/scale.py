@@ -1,4 +1,8 @@
-"""Time and peak memory on large problems, each measured in a process of its own."""
+"""Time and peak memory on large problems, each measured in a process of its own.
+
+Each is one cold fit, by default of DCA1. About 200 MB of the peak is Python, the libraries and the
+compiled solvers. The problem of Gisette's size needs the file that `gisette.py` describes.
+"""
 
 import argparse
 import sys

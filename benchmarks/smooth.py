@@ -2,7 +2,9 @@
 
 Usage: python -m benchmarks.smooth scad|growth|compiling [--seed N]
 
-`scad` needs the `bench` extra.
+`scad` needs the `bench` extra. Its strengths fall from the one that first selects a feature. skglm
+starts each fit from the last one's answer. DCA2 starts each from 0 and solves every subproblem
+exactly, so it is slow where it needs hundreds of iterations, as once the model fits the noise.
 """
 
 import argparse

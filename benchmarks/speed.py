@@ -2,6 +2,10 @@
 
 Our fits are all timed. The baselines are timed on a seeded sample of the same fits' subproblems,
 and multiplied by the number of subproblems in a fit.
+
+The sample is one LP for each penalty and three QPs for each dataset, so single figures are rough.
+A whole cold fit of ours is set against the baseline's first LP alone. Only the four large datasets
+run unless `--dataset` names others.
 """
 
 import argparse

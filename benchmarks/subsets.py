@@ -3,6 +3,9 @@
 Usage: python -m benchmarks.subsets recovery|search|forward|exact [--seed N] [--tuning]
 
 It needs the `bench` extra, and `exact` needs Rscript with the package leaps.
+
+`search` and `forward` use the sizes 1 to 20 without a ridge, on the dense datasets that took no
+part in the tuning. On wide data both logistic losses soon reach 0, which counts as a tie.
 """
 
 import argparse

@@ -3,6 +3,12 @@
 A choice is tied when several grid points share the best validation accuracy. The runner takes the
 one of fewest features, and then of smallest θ, λ and a. This script chooses again by other rules,
 makes the final fits where the choice changes, and compares the columns again.
+
+    python -m benchmarks.ties results/reference/exp1-repeated --skip-column DCA3
+    python -m benchmarks.ties results/reference/exp2-repeated --within 2
+
+The final fits need the data, unless `--count-only` is given. `--within` matters below 100 training
+rows, where one row moves the accuracy by more than a point.
 """
 
 import argparse

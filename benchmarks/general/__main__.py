@@ -7,7 +7,8 @@ quality  the objective, beside a greedy search with swaps that refits every move
 rivals   the objective, beside ℓ1 with a refit, and a mixed-integer model given ten times as long
 memory   peak memory, as the entries grow to 20,000
 
-The seeds count from 0. The constants of `minimize` were chosen on seeds from 100.
+The seeds count from 0. The constants of `minimize` were chosen on seeds from 100. `rivals` needs
+the `bench` extra.
 """
 
 import argparse

@@ -1,4 +1,7 @@
-"""The named datasets: where each is published, how it is read, and whom it is owed to."""
+"""The named datasets: where each is published, how it is read, and whom it is owed to.
+
+The addresses come from public code, and those on GitHub are pinned to a commit.
+"""
 
 import tomllib
 from collections.abc import Callable

@@ -1,4 +1,8 @@
-"""The keys of an experiment's config, with their types and defaults."""
+"""The keys of an experiment's config, with their types and defaults.
+
+A new key that reaches a fit must also be carried to each cell, by `FIT_KEYS` or in `settings.py`.
+An optional one needs no new `FORMAT`.
+"""
 
 from typing import Annotated, Any, Literal, TypeAlias
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from dcsparse.experiment.records import ACCURACY, HINGE, R2, Params
 
-FORMAT = 3
+FORMAT = 3  # a reader of format 2 would take a user's algorithm for an estimator
 SEEDING = (
     "The seed fixes the first split and the folds. NumPy's default generator draws the split of a "
     "later repeat from (seed, repeat), and a start from (seed, CRC-32 of the dataset's name, "

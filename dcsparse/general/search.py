@@ -1,4 +1,13 @@
-"""The stages of `minimize`: a first answer, a relaxation, DCA at some prices, and local search."""
+"""The stages of `minimize`: a first answer, a relaxation, DCA at some prices, and local search.
+
+1. The first answer is a feasible point. No entry is in play at first, and the solver's proof that
+   there is no such point says which entries to add.
+2. The relaxation minimises g − h without a penalty. DCA starts there, or at the user's start, and
+   the penalty sees each entry as a share of that point's largest one.
+3. DCA runs from θ ≈ 1, where capped-ℓ1 is the plain ℓ1 norm. Under a limit on the non-zeros,
+   bisection tries several values of λ.
+4. Local search runs from the first answer, from each answer of DCA, and last from the best point.
+"""
 
 from dataclasses import replace
 from itertools import product

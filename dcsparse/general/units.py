@@ -3,6 +3,16 @@
 ‖x‖₀ does not depend on the units of x, but its approximations do. So `minimize` works on x_j/u_j,
 where 1/u_j is the problem's sensitivity to x_j: for least squares, the norm of the centred column.
 Restating x_j in another unit changes u_j by the same factor, and leaves x_j/u_j as it was.
+
+The unit comes from the first of these parts in which the entry appears. Bounds play no part, and an
+entry that appears in none keeps the user's unit.
+
+1. The data in a loss or a curved constraint, quadratic terms of g, and linear constraints that hold
+   data, as Ax = b does.
+2. The function h, in the same way as g.
+3. Other linear constraints on several entries.
+4. Terms that tie the entry to other variables, or put it alone into a curved function.
+5. A linear objective.
 """
 
 from collections.abc import Iterator

@@ -2,6 +2,9 @@
 
 Every method aims at (1 − λ)L(w, b) + λ‖w‖₀. A loss is a training set that evaluates L, and hands
 out the solvers that know its structure. All weights w here are those of standardised columns.
+
+`tests/methods/test_any_loss.py` runs the methods on a small loss of its own, and is an example to
+follow.
 """
 
 from abc import ABC, abstractmethod

@@ -2,6 +2,12 @@
 
 It aims at accuracy on new rows, and not at the least ℓ0 objective. Several classes' losses, all on
 the same rows, grow one set of features together.
+
+Under least squares each column's gain is exact. Under the other losses all gains are estimated, and
+a shortlist is tried by one Newton step each, which adds about half a point of test accuracy under
+the hinge. The method is plain on purpose. None of these gains beyond the noise on the 16 further
+datasets of `benchmarks.accuracy`: a search for pairs, a ridge that grows with the number of
+columns, a second Newton step in the trials, and final steps on a smoothed count of the errors.
 """
 
 from collections import deque

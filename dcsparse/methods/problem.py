@@ -142,6 +142,9 @@ class Problem:
         Under the hinge loss, the tuned solvers take `l2` alone, or `l1` with
         ``abs(linear) <= l1``. Anything else goes to cvxpy, which is far slower. Under the other
         losses every form is fast.
+
+        Where a weight costs nothing, there can be many minimisers. So each weight gets a tiny cost,
+        unless a config has ``prefer_small: false``.
         """
         if self._is_spent:
             raise NoIterationsLeft
@@ -250,7 +253,11 @@ class Problem:
         return has_converged(before.point, after.point, self._settings.tolerance)
 
     def _surrogate(self, l1: Vector, linear: Vector, l2: Vector) -> Surrogate:
-        """State the cost in the narrowest form, with the scale against which ties are broken."""
+        """State the cost in the narrowest form, with the scale against which ties are broken.
+
+        That scale is the largest `l1`. It rises to the penalty's λη if the algorithm takes the
+        penalty, or has no `l1` and leaves a weight free, so a user's DCA2 equals the built-in one.
+        """
         steepness = float(l1.max())
         if self._settings.method.takes_penalty or not (steepness or l2.all()):
             steepness = max(steepness, self.lam * self._settings.penalty.eta)

@@ -1,4 +1,9 @@
-"""The statistics, against published worked examples and against plain enumeration."""
+"""The statistics, against published worked examples and against plain enumeration.
+
+The examples are from Demšar (JMLR, 2006), from Derrac et al. (2011), and from scikit-learn's
+"Statistical comparison of models using grid search". The two papers' figures are taken as public
+test suites quote them, SciPy's among them.
+"""
 
 from itertools import product
 

@@ -1,4 +1,8 @@
-"""A worker with a process of its own, so that a crash or a hang costs no more than its task."""
+"""A worker with a process of its own, so that a crash or a hang costs no more than its task.
+
+It holds one task at a time, so a death is traced to its task. Tasks run in the command's own
+process only with one job and no user's code.
+"""
 
 import logging
 from collections.abc import Callable

@@ -3,6 +3,9 @@
 A hot LP on the standardised columns answers nearly every support. The careful simplex method takes
 over where that LP fails, where its tolerances could hide a better model, or where the model would
 not survive its return to the user's units.
+
+The hot LP is HiGHS's, since the dense simplex method of `lp` takes 1.0 to 1.7 times as long on
+refits.
 """
 
 import logging
