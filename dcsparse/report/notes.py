@@ -217,8 +217,8 @@ def remedies(run: Run) -> Iterator[str]:
     for data in run.datasets:
         if data.unavailable is not None:
             yield (
-                f"{data.title} could not be had: {data.unavailable}. Fetch it with `dcsparse data "
-                f"fetch {data.name}`, and run the experiment again."
+                f"{data.title} could not be had for this run: {data.unavailable}. Fetch it with "
+                f"`dcsparse data fetch {data.name}`, and run the experiment again."
             )
     for cell in cells:
         if cell.failure:

@@ -136,7 +136,7 @@ def test_diabetes_needs_no_file_and_keeps_its_units(tmp_path):
 def test_the_list_shows_each_task_within_a_terminal(capsys):
     lines = command(capsys, "data", "list")[1].splitlines()
     tasks = {line.split()[0]: line.split()[5] for line in lines[1:]}
-    assert (tasks["sonar"], tasks["ames"], len(tasks)) == ("classes", "regression", 53)
+    assert (tasks["sonar"], tasks["ames"], len(tasks)) == ("classes", "regression", len(CATALOGUE))
     assert max(map(len, lines)) <= 80
 
 
