@@ -87,5 +87,11 @@ def test_xgboost_runs(fits_of):
 @pytest.mark.parametrize(("library", "name"), [("boruta", "boruta"), ("mlxtend", "stepwise")])
 def test_a_selector_without_get_support_has_its_features_counted(library, name, fits_of):
     pytest.importorskip(library)
+    exec(OWN, own := {})
+    X = np.random.default_rng(0).normal(size=(60, 5))
+    try:
+        own[name]().fit(X, X[:, 0] > 0)
+    except TypeError as error:  # as mlxtend 0.25 raises under scikit-learn 1.10
+        pytest.skip(f"{library} does not work with this scikit-learn: {error}")
     (fit,) = fits_of(f"own.py:{name}")
     assert (fit.sf, fit.features) == (2, "V4; V7")
