@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import pytest
 
 from dcsparse.experiment.perform.agenda import Agenda
@@ -35,3 +37,4 @@ def in_this_process(monkeypatch):
         return this_process(datasets, running) if jobs == 1 else processes(datasets, jobs, running)
 
     monkeypatch.setattr("dcsparse.experiment.run.processes", workers)
+    monkeypatch.setattr("dcsparse.experiment.load.checks.Process", Mock())  # it tries a penalty

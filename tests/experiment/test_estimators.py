@@ -74,6 +74,7 @@ def test_an_estimator_scores_as_it_does_by_hand_on_the_same_folds(run_with, tmp_
     assert fit.objective == pytest.approx(0.9 * loss + 0.1 * fit.sf)
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_a_function_may_build_a_pipeline(run_with, tmp_path):
     own = {"one": {"params": {"k": 1}}}
     assert (
@@ -84,12 +85,14 @@ def test_a_function_may_build_a_pipeline(run_with, tmp_path):
     assert (results.runs[0].sf, results.runs[0].objective) == (1, None)
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_what_cannot_be_known_is_empty(run_with, tmp_path):
     assert run_with("sklearn.neighbors:KNeighborsClassifier", grid={"n_neighbors": [1, 3]})[0] == 0
     assert [rows_of(tmp_path / "out")[0][key] for key in ("sf", "objective")] == ["", ""]
     assert {row["sf"] for row in rows_of(tmp_path / "out", "cv")} == {""}
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_an_unset_random_state_is_seeded(run_with, tmp_path):
     for out in "ab":
         run_with("sklearn.linear_model:SGDClassifier", "--column", "Own", out=out)
@@ -98,6 +101,7 @@ def test_an_unset_random_state_is_seeded(run_with, tmp_path):
 
 
 @pytest.mark.parametrize("estimator", ["sklearn.svm:LinearSVC", "sklearn.naive_bayes:GaussianNB"])
+@pytest.mark.usefixtures("in_this_process")
 def test_sparse_data_reaches_an_estimator_in_a_form_that_it_takes(estimator, run, tmp_path):
     from sklearn.datasets import dump_svmlight_file
 
@@ -179,6 +183,7 @@ def test_max_features_is_a_parameter_of_a_column(method, run, tmp_path):
     assert results.runs[0].sf == results.runs[0].params["max_features"]
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_the_shipped_peers_run(tmp_path, capsys):
     options = "--dataset", "wdbc", "--set", "folds=2", "--out", tmp_path, "--jobs", 1
     assert command(capsys, "run", "peers", *options)[0] == 0
@@ -202,6 +207,7 @@ def test_the_lambda_that_a_model_really_had(model, lam):
     assert lam_of(model.fit(*plain_set(0, 40, 3))) == lam
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_an_estimators_own_lambda_is_stored_beside_its_objectives(run_with, tmp_path):
     assert run_with("dcsparse:SparseSVC", params={"method": "dca1"}, lam=0.3)[0] == 0
     assert {

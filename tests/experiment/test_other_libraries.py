@@ -49,7 +49,7 @@ def stepwise():
 
 
 @pytest.fixture
-def fits_of(tmp_path, capsys):
+def fits_of(tmp_path, capsys, in_this_process):
     def run_columns(*estimators):
         X = np.random.default_rng(0).normal(size=(240, 8))
         np.savez(tmp_path / "d.npz", X=X, y=1 * (X[:, 3] > X[:, 6]))

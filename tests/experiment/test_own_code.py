@@ -51,6 +51,7 @@ def run_own(run, tmp_path):
 
 
 @pytest.mark.parametrize("style", STYLES)
+@pytest.mark.usefixtures("in_this_process")
 def test_a_penaltys_parameters_are_cross_validated_and_recorded(style, run_own, tmp_path):
     assert run_own(HEAD + STYLES[style] + MCP, grid={"gamma": [0.1, 30]}, theta=1)[0] == 0
     results = read_results(tmp_path / "out")
@@ -63,6 +64,7 @@ def test_a_penaltys_parameters_are_cross_validated_and_recorded(style, run_own, 
 
 
 @pytest.mark.parametrize("method", ["dca1", "dca2", "dca3"])
+@pytest.mark.usefixtures("in_this_process")
 def test_a_slope_may_be_one_number(method, run_own):
     assert run_own(penalty("self.theta * t", "self.theta"), method=method, theta=1)[0] == 0
 
@@ -87,6 +89,7 @@ def test_a_slope_may_be_one_number(method, run_own):
     ],
     ids=lambda one: one[-25:] if isinstance(one, str) else "",
 )
+@pytest.mark.usefixtures("in_this_process")
 def test_each_mistake_has_its_own_message_before_any_work(source, keys, message, run_own, tmp_path):
     status, _, error = run_own(source, **keys)
     assert (status, error.count("\n")) == (2, 1)

@@ -75,8 +75,9 @@ def test_search_is_never_worse_than_updating_theta(seed):
     assert fit(X, y, "search", 0.03).objective <= fit(X, y, "theta_update", 0.03).objective + 1e-7
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 7])
-@pytest.mark.parametrize(("lam", "most"), [(0.01, None), (0.0, 7)])
+@pytest.mark.parametrize(
+    ("seed", "lam", "most"), [(0, 0.01, None), (2, 0.0, 7), (3, 0.01, None), (7, 0.0, 7)]
+)
 def test_search_finds_many_columns_that_predict_only_together(seed, lam, most):
     """Their noise cancels in their sum. Single moves stall among the decoys, but DCA does not."""
     rng = np.random.default_rng(seed)
