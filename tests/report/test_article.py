@@ -13,7 +13,7 @@ import pytest
 
 from dcsparse.charts import drawing
 from dcsparse.report.comparison import compare
-from dcsparse.report.figures.canvas import styles_of
+from dcsparse.report.figures.canvas import Chart, logarithmic, styles_of
 from dcsparse.report.figures.fits import accuracy_plates, recovery_plates
 from dcsparse.report.figures.iterations import objective_plates
 from dcsparse.report.figures.profiles import profile_plates
@@ -66,6 +66,21 @@ def test_the_article(tmp_path):
         log = (folder / "article.log").read_text("latin-1")
         assert "(2 pages" in log
         assert not re.search("Overfull|too large|undefined", log)
+
+
+@pytest.mark.parametrize("panels", [1, 4])
+@pytest.mark.parametrize("least", [0.0001, 0.0005], ids=["logarithmic", "linear"])
+def test_a_tick_at_the_right_edge_keeps_its_whole_label(least, panels):
+    def finish(axes):
+        axes.margins(x=0.001)
+        logarithmic(axes.xaxis)
+
+    chart = Chart("CPU time, s", "", lambda axes, times, style: axes.plot(times, [0, 1]), finish)
+    (plate,) = chart.plates("", "", [("", {"A": [least, 0.001]})] * panels, styles_of("A"))
+    with drawing(is_for_print=True):
+        figure = plate.draw()
+        assert pytest.approx(0.001) in list(figure.axes[-1].get_xticks())
+        assert figure.get_tightbbox().x1 <= figure.get_figwidth()
 
 
 def lines_of(axes):

@@ -21,6 +21,7 @@ Facet: TypeAlias = tuple[str, Mapping[str, T]]  # a panel's title, and what each
 
 LEAST_SPAN = 8  # greatest over least value, for a logarithmic axis
 LOWEST_LINEAR = -3  # a panel with a lower R² gets a logarithmic axis
+SPARE = 0.02  # inches between a label and the edge of the page
 INCHES_A_TICK = {"x": 0.36, "y": 0.22}
 
 
@@ -68,7 +69,18 @@ class Chart:
             for label, values in shown.items():
                 self.add(axes, values, drawn[label] | {"label": label})
             self.finish(axes)
+        _make_room_for_last_ticks(figure)
         return figure
+
+
+def _make_room_for_last_ticks(figure: Figure) -> None:
+    """Narrow the panels, all alike, if the page would cut the label of a tick at their right."""
+    boxes = [axes.xaxis.get_tightbbox() for axes in figure.axes]
+    right = max(box.x1 for box in boxes if box) + SPARE * figure.dpi
+    if (excess := right / figure.bbox.width - 1) > 0:
+        for axes in figure.axes:
+            left, bottom, width, height = axes.get_position().bounds
+            axes.set_position((left, bottom, width - excess, height))
 
 
 def styles_of(labels: Iterable[str]) -> Styles:
